@@ -1,0 +1,13 @@
+package mcmc
+
+import "github.com/geohier/geohier/internal/fault"
+
+// The kinds of error that this package returns, for errors.Is.
+var (
+	// ErrInput marks a model, a prior or an option that cannot be used.
+	ErrInput = fault.ErrInput
+	// ErrTooLarge marks a request for more draws than can be stored.
+	ErrTooLarge = fault.ErrTooLarge
+	// ErrNumerical marks a computation that broke down on valid input.
+	ErrNumerical = fault.ErrNumerical
+)
