@@ -66,9 +66,3 @@ func binomialKernel(successes, failures, logP, logQ float64) float64 {
 	}
 	return sum
 }
-
-// negativeBinomialMass returns the log probability of y when log(mean/size) is logOdds.
-func negativeBinomialMass(y, size, logOdds float64) float64 {
-	return logChoose(y, size) - math.Log1p(y/size) +
-		binomialKernel(y, size, -softplus(-logOdds), -softplus(logOdds))
-}

@@ -44,10 +44,6 @@ func (s ScalePrior) SD() mcmc.Prior { return s.on(sdPower) }
 func (s ScalePrior) Precision() mcmc.Prior { return s.on(precisionPower) }
 
 func (s ScalePrior) on(power float64) mcmc.Prior {
-	// A flat prior must still be confined to positive values.
-	if _, flat := s.prior.(mcmc.Flat); s.prior == nil || power == s.power && !flat {
-		return s.prior
-	}
 	return mcmc.Power(s.prior, power/s.power)
 }
 
