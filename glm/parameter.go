@@ -8,10 +8,13 @@ type Parameter struct {
 	// Prior is required. An [mcmc.Fixed] prior holds the parameter at its value
 	// in every kind of fit.
 	Prior mcmc.Prior
-	// Lower and Upper bound the values at which the model exists, and may be
-	// infinite. The prior must lie within them. Maximum likelihood searches
-	// between them.
+	// Lower and Upper bound the open interval in which the model exists, and
+	// may be infinite. The prior must lie within it, and maximum likelihood
+	// searches all of it. If both are zero it is the prior's support.
 	Lower, Upper float64
+	// Typical is a plausible value, from which searches start. Zero means the
+	// prior's median, which serves unless the prior is very vague.
+	Typical float64
 }
 
 // Derived is a function of hyperparameters that is reported beside them.

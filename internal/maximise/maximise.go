@@ -154,3 +154,17 @@ func (p Problem) sides(x []float64, i int, h float64) (up, down float64) {
 }
 
 func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
+
+// Highest returns the point of highest Value, or the first if none is finite.
+func (p Problem) Highest(points [][]float64) []float64 {
+	best, highest := points[0], math.Inf(-1)
+	if len(points) == 1 {
+		return best
+	}
+	for _, x := range points {
+		if value := p.Value(x); value > highest {
+			best, highest = x, value
+		}
+	}
+	return best
+}
