@@ -1,0 +1,202 @@
+// Package geojson decodes features as rows. It does not validate geometry: a
+// map with one self-crossing ring is still a map.
+//
+// Errors carry a kind from package fault, and no package prefix.
+package geojson
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/geohier/geohier/internal/fault"
+	"github.com/geohier/geohier/internal/textfile"
+)
+
+// Property is a column. A null or an absent property is an empty cell.
+type Property struct {
+	Name    string
+	Numeric bool // every value is a JSON number or null
+	Cells   []string
+}
+
+// Collection is a decoded file.
+type Collection[P XY] struct {
+	Properties []Property
+	Shapes     []Shape[P]
+	CRS        string // from the "crs" member of the 2008 format
+
+	columns  map[string]int
+	ids      Property
+	maxCells int
+}
+
+// Read decodes a feature collection, a feature or a geometry, or a sequence of them.
+func Read[P XY](text string, maxCells int) (*Collection[P], error) {
+	objects, err := split(text)
+	if err != nil {
+		return nil, err
+	}
+	c := &Collection[P]{columns: map[string]int{}, ids: Property{Name: "id", Numeric: true}, maxCells: maxCells}
+	for _, object := range objects {
+		if err := c.addObject(object); err != nil {
+			return nil, err
+		}
+	}
+	if len(c.ids.Cells) > 0 {
+		for slices.ContainsFunc(c.Properties, func(p Property) bool { return strings.EqualFold(p.Name, c.ids.Name) }) {
+			c.ids.Name = "feature_" + c.ids.Name
+		}
+		c.Properties = append(c.Properties, c.ids)
+	}
+	for j := range c.Properties {
+		c.Properties[j].pad(len(c.Shapes))
+	}
+	return c, nil
+}
+
+// split validates text, and returns its top-level values.
+func split(text string) ([]value, error) {
+	// RFC 8142 starts each feature of a sequence with a record separator.
+	text = strings.ReplaceAll(text, "\x1e", " ")
+	if json.Valid([]byte(text)) {
+		return []value{value(strings.TrimSpace(text))}, nil
+	}
+	var values []value
+	for decoder := json.NewDecoder(strings.NewReader(text)); ; {
+		var raw json.RawMessage
+		err := decoder.Decode(&raw)
+		var syntax *json.SyntaxError
+		switch {
+		case err == nil:
+			values = append(values, value(raw))
+		case err == io.EOF && len(values) > 0:
+			return values, nil
+		case errors.As(err, &syntax):
+			// A decoder's offsets leave out what lies between values, so the faulty one is scanned again.
+			start := int(decoder.InputOffset())
+			errors.As(json.Unmarshal([]byte(text[start:]), &raw), &syntax)
+			return nil, fault.Format("line %d is not valid JSON: %v", textfile.Line(text, start+max(int(syntax.Offset)-1, 0)), syntax)
+		default:
+			return nil, fault.Format("the JSON ends too soon; the file is cut short")
+		}
+	}
+}
+
+func (c *Collection[P]) addObject(object value) error {
+	var kind string
+	var features value
+	for name, member := range object.members() {
+		switch name {
+		case "type":
+			kind = member.text()
+		case "features":
+			features = member
+		case "crs":
+			c.CRS = crsName(member)
+		}
+	}
+	switch {
+	case object.is('['):
+		features = object
+	case kind == "Topology":
+		return fault.Format("this is TopoJSON; convert it to GeoJSON")
+	case kind == "":
+		return fault.Format(`this JSON has no "type", so it is not GeoJSON`)
+	case kind == "Feature":
+		return c.addFeature(object)
+	case kind != "FeatureCollection":
+		return c.addFeature(`{"type":"Feature","geometry":` + object + `}`)
+	case !features.is('['):
+		return fault.Format(`the FeatureCollection has no "features" array`)
+	}
+	for feature := range features.items() {
+		if err := c.addFeature(feature); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func crsName(crs value) string {
+	properties := crs.member("properties")
+	if code := properties.member("code"); !code.isNull() {
+		return crs.member("type").text() + ":" + code.text()
+	}
+	if crs.is('"') {
+		return crs.text()
+	}
+	return properties.member("name").text()
+}
+
+func (c *Collection[P]) addFeature(feature value) error {
+	row := len(c.Shapes)
+	var shape Shape[P]
+	isFeature := false
+	for name, member := range feature.members() {
+		switch name {
+		case "type":
+			isFeature = isFeature || member.text() == "Feature"
+		case "id":
+			if !member.isNull() {
+				c.ids.set(row, member)
+			}
+		case "geometry":
+			isFeature = true
+			if err := shape.add(member, false); err != nil {
+				return fmt.Errorf("feature %d: %w", row+1, err)
+			}
+		case "properties":
+			if err := c.addProperties(row, member); err != nil {
+				return err
+			}
+		}
+	}
+	if !isFeature {
+		return fault.Format(`feature %d is not an object of type "Feature"`, row+1)
+	}
+	c.Shapes = append(c.Shapes, shape)
+	return c.checkSize(row + 1)
+}
+
+func (c *Collection[P]) addProperties(row int, properties value) error {
+	// Some writers spell an empty object as an empty array.
+	if !properties.is('{') && !properties.isNull() && properties != "[]" {
+		return fault.Format(`feature %d: "properties" is not an object`, row+1)
+	}
+	for name, cell := range properties.members() {
+		j, known := c.columns[name]
+		if !known {
+			j = len(c.Properties)
+			c.columns[name] = j
+			c.Properties = append(c.Properties, Property{Name: name, Numeric: true})
+			if err := c.checkSize(row + 1); err != nil {
+				return err
+			}
+		}
+		if len(c.Properties[j].Cells) > row {
+			return fault.Format("feature %d has property %q twice; remove one", row+1, name)
+		}
+		c.Properties[j].set(row, cell)
+	}
+	return nil
+}
+
+// checkSize bounds the table, which grows as the square of the file if each feature has its own properties.
+func (c *Collection[P]) checkSize(rows int) error {
+	if rows > c.maxCells/max(len(c.Properties), 1) {
+		return fault.TooLarge("%d features by %d properties exceed the limit of %d cells", rows, len(c.Properties), c.maxCells)
+	}
+	return nil
+}
+
+func (p *Property) set(row int, cell value) {
+	p.pad(row + 1)
+	p.Cells[row] = cell.text()
+	p.Numeric = p.Numeric && (cell.isNumber() || cell.isNull())
+}
+
+func (p *Property) pad(rows int) { p.Cells = append(p.Cells, make([]string, rows-len(p.Cells))...) }
