@@ -38,3 +38,17 @@ func (m Matrix) At(i, j int) float64 { return m.Data[i*m.Stride+j] }
 
 // Set stores v at (i, j).
 func (m Matrix) Set(i, j int, v float64) { m.Data[i*m.Stride+j] = v }
+
+// require panics unless m is r × c and its Data is long enough. The assembly
+// checks no bounds, so every entry point calls it.
+func (m *Matrix) require(r, c int) {
+	if m.Rows != r || m.Cols != c || r|c < 0 {
+		panic("dense: shapes do not fit")
+	}
+	if r > 0 && c > 0 && (m.Stride < 0 || (r > 1 && m.Stride < c) || len(m.Data) < (r-1)*m.Stride+c) {
+		panic("dense: the stride or the data is too short")
+	}
+}
+
+// from returns the storage from element (i, j) on.
+func (m *Matrix) from(i, j int) []float64 { return m.Data[i*m.Stride+j:] }
