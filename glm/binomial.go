@@ -25,6 +25,8 @@ type Binomial struct {
 
 func (Binomial) String() string { return "binomial" }
 
+func (f Binomial) sizes() []float64 { return f.Trials }
+
 // Bind checks the data and returns their likelihood, which has no parameters.
 func (f Binomial) Bind(data Data) (Likelihood, error) {
 	c, err := newCounts(data, "Trials", f.Trials, f.Censored)

@@ -27,6 +27,8 @@ type Gaussian struct {
 
 func (Gaussian) String() string { return "Gaussian" }
 
+func (f Gaussian) hasOnlyNoise() bool { return f.ErrorVariances == nil }
+
 // Bind checks the data and returns their likelihood.
 func (f Gaussian) Bind(data Data) (Likelihood, error) {
 	g, err := f.check(data)

@@ -26,6 +26,8 @@ type NegativeBinomial struct {
 
 func (NegativeBinomial) String() string { return "negative binomial" }
 
+func (f NegativeBinomial) sizes() []float64 { return f.Exposure }
+
 // Bind checks the data and returns their likelihood.
 func (f NegativeBinomial) Bind(data Data) (Likelihood, error) {
 	c, err := newCounts(data, "Exposure", f.Exposure, f.Censored)
