@@ -21,6 +21,7 @@ type Draws struct {
 	thin     int
 	workers  int
 	warnings []string // other than those of the diagnosis
+	priors   []string // of a Model, for its summary
 
 	diagnosis func() diagnosis // computed once, when first needed
 }

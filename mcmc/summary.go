@@ -42,6 +42,7 @@ func (d *Draws) summary(level float64) Summary {
 		Chains:    d.Chains(),
 		Draws:     d.Len(),
 		Converged: d.Converged(),
+		Priors:    slices.Clone(d.priors),
 		Warnings:  d.Warnings(),
 	}
 }
