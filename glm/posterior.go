@@ -1,0 +1,128 @@
+package glm
+
+import (
+	"context"
+	"math/rand/v2"
+	"slices"
+	"strings"
+
+	"github.com/geohier/geohier/internal/dense"
+	"github.com/geohier/geohier/internal/fault"
+	"github.com/geohier/geohier/mcmc"
+)
+
+// Posterior is a sample from the posterior of a [Hierarchical] model. It is safe
+// for concurrent use.
+type Posterior struct {
+	bound            *bound
+	draws            *mcmc.Draws
+	priors, warnings []string
+	// byRecord lists each record's loadings, indexed by column of the draws.
+	byRecord [][]Loading
+}
+
+func newPosterior(b *bound, draws *mcmc.Draws, priors, warnings []string) *Posterior {
+	p := &Posterior{bound: b, draws: draws, priors: priors, warnings: slices.Concat(b.warnings, warnings)}
+	p.byRecord = make([][]Loading, len(b.model.Y))
+	first := b.reported()
+	for _, f := range b.fields {
+		for _, l := range f.Loadings {
+			l.Index += first
+			p.byRecord[l.Record] = append(p.byRecord[l.Record], l)
+		}
+		first += f.Size
+	}
+	return p
+}
+
+// Draws returns the draws of the coefficients, the hyperparameters, what is
+// derived from them, and the values of every field, in that order.
+func (p *Posterior) Draws() *mcmc.Draws { return p.draws }
+
+// Summary describes the coefficients and hyperparameters, with the priors used
+// and any reason for doubt.
+func (p *Posterior) Summary() mcmc.Summary {
+	s := p.draws.Summary()
+	s.Priors, s.Notes, s.Warnings = slices.Clone(p.priors), slices.Clone(p.bound.notes), p.Warnings()
+	return s
+}
+
+// Warnings lists the reasons to doubt the fit, failure to converge among them.
+func (p *Posterior) Warnings() []string { return slices.Concat(p.warnings, p.draws.Warnings()) }
+
+// Field returns the draws of one field's values, on the scale of η.
+func (p *Posterior) Field(name string) (*mcmc.Draws, error) {
+	var names []string
+	for _, f := range p.bound.fields {
+		if f.Name == name {
+			return p.draws.Select(indexed(name, f.Size))
+		}
+		names = append(names, f.Name)
+	}
+	return nil, fault.Input("glm: there is no field %q; the model has: %s", name, strings.Join(names, ", "))
+}
+
+// Predictor returns the draws of η, offset included, for one record, counted from 0.
+func (p *Posterior) Predictor(record int) []float64 {
+	eta := make([]float64, p.draws.Len())
+	for i := range eta {
+		eta[i] = p.bound.model.Offset[record]
+	}
+	var column []float64
+	for j := range p.bound.coefficients {
+		column = p.draws.Column(column, j)
+		dense.Axpy(p.bound.design.At(record, j), column, eta)
+	}
+	for _, l := range p.byRecord[record] {
+		column = p.draws.Column(column, l.Index)
+		dense.Axpy(l.Weight, column, eta)
+	}
+	return eta
+}
+
+// Fitted returns the draws of a record's mean per trial or per unit of
+// exposure: the inverse link of [Posterior.Predictor].
+func (p *Posterior) Fitted(record int) []float64 {
+	values := p.Predictor(record)
+	for i, eta := range values {
+		values[i] = p.bound.likelihood.Link.Mean(eta)
+	}
+	return values
+}
+
+// Replicate draws a new response y[i] for every record from each draw. It
+// predicts missing responses, and serves posterior predictive checks.
+func (p *Posterior) Replicate(ctx context.Context, seed uint64) (*mcmc.Draws, error) {
+	b := p.bound
+	if b.likelihood.Simulate == nil {
+		return nil, fault.Input("glm: the family's Likelihood has no Simulate")
+	}
+	return p.draws.Compose(ctx, mcmc.Composition{
+		Names: indexed("y", len(b.model.Y)), Seed: seed,
+		Draw: func(dst, row []float64, rng *rand.Rand) error {
+			eta := make([]float64, len(dst))
+			p.predictors(eta, row)
+			b.likelihood.Simulate(rng, p.theta(row)[b.familyFirst:], eta, dst)
+			return nil
+		},
+	})
+}
+
+// predictors writes η for every record from one row of the draws.
+func (p *Posterior) predictors(eta, row []float64) {
+	b := p.bound
+	for i, loadings := range p.byRecord {
+		eta[i] = b.model.Offset[i]
+		if b.design != nil {
+			eta[i] += dense.Dot(b.design.RawRowView(i), row[:len(b.coefficients)])
+		}
+		for _, l := range loadings {
+			eta[i] += l.Weight * row[l.Index]
+		}
+	}
+}
+
+// theta returns the hyperparameters within one row of the draws.
+func (p *Posterior) theta(row []float64) []float64 {
+	return row[len(p.bound.coefficients):][:len(p.bound.parameters)]
+}
