@@ -1,0 +1,114 @@
+package disease
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/geohier/geohier/car"
+	"github.com/geohier/geohier/geo"
+	"github.com/geohier/geohier/glm"
+	"github.com/geohier/geohier/internal/fault"
+	"github.com/geohier/geohier/mcmc"
+	"gonum.org/v1/gonum/floats"
+)
+
+// Generative models incidence, and derives relative risks afterwards:
+//
+//	Cases[i] ~ Poisson(Population[i] p[i]),  p = F(Design β + [car.ICAR]).
+//
+// Unlike a model on internally standardised counts, it does not use the cases on
+// both sides. The fields that it shares with [BYM2] mean the same.
+type Generative struct {
+	Graph             *car.Graph
+	Cases, Population []float64
+	Suppressed        []geo.Suppressed
+	Design            glm.Design
+	IDs               []string
+	// Link has the distribution function F as its inverse. Nil means [glm.Logit].
+	Link glm.Link
+
+	Coefficients mcmc.GaussianPrior
+	Scale        glm.ScalePrior
+}
+
+// Hierarchical returns the model in general form.
+func (m Generative) Hierarchical() glm.Hierarchical {
+	family := glm.Poisson{Exposure: m.Population, Link: m.Link, Censored: intervalsOf(m.Suppressed)}
+	if family.Link == nil {
+		family.Link = glm.Logit{}
+	}
+	return glm.Hierarchical{
+		Family: areaCounts{Poisson: family, exposureName: "Population"},
+		Y:      m.Cases, Design: m.Design, IDs: m.IDs, Coefficients: m.Coefficients,
+		Effects: []glm.Effect{car.ICAR{Graph: m.Graph, Scale: m.Scale}},
+	}
+}
+
+// Sample draws from the posterior, as [glm.Hierarchical.Sample] does.
+func (m Generative) Sample(ctx context.Context, options mcmc.Options) (*GenerativePosterior, error) {
+	for i, population := range m.Population {
+		if math.IsNaN(population) {
+			return nil, fault.Input("disease: Population is missing at %s; the overall incidence needs every area's", fault.Record(m.IDs, i))
+		}
+		if i < len(m.Cases) && m.Cases[i] > population && population > 0 {
+			return nil, fault.Input("disease: %s has %v cases in a population of %v; incidence cannot exceed 1", fault.Record(m.IDs, i), m.Cases[i], population)
+		}
+	}
+	posterior, err := sampleRisks(ctx, m.Hierarchical(), options)
+	if posterior == nil {
+		return nil, err
+	}
+	overall, total := make([]float64, posterior.Draws().Len()), floats.Sum(m.Population)
+	var cases, counted float64
+	for i, population := range m.Population {
+		floats.AddScaled(overall, population/total, posterior.Fitted(i))
+		if !math.IsNaN(m.Cases[i]) {
+			cases, counted = cases+m.Cases[i], counted+population
+		}
+	}
+	posterior.divisor = overall
+	return &GenerativePosterior{Posterior: posterior, population: slices.Clone(m.Population), crudeRate: cases / counted}, err
+}
+
+// GenerativePosterior is a sampled [Generative] model. Its Risks and Exceedance
+// are of p[i] over the population-weighted mean of p, so that the weighted mean
+// risk is 1 in every draw.
+type GenerativePosterior struct {
+	*Posterior
+	population []float64
+	crudeRate  float64
+}
+
+// Incidence describes each area's p. A level of zero means 0.95.
+func (p *GenerativePosterior) Incidence(level float64) ([]Risk, error) {
+	return p.describe(level, p.Fitted)
+}
+
+// OverallIncidence returns the draws of the population-weighted mean of p.
+func (p *GenerativePosterior) OverallIncidence() []float64 { return slices.Clone(p.divisor) }
+
+// StandardisedRisks describes Population[i] p[i] / expected[i], which is
+// comparable to the other models' risk. Nil expected counts mean crude internal
+// standardisation. A level of zero means 0.95.
+func (p *GenerativePosterior) StandardisedRisks(expected []float64, level float64) ([]Risk, error) {
+	if expected == nil && !(p.crudeRate > 0) {
+		return nil, fault.Input("disease: there are no counted cases to standardise by; give expected counts")
+	}
+	if expected != nil && len(expected) != p.areas {
+		return nil, fault.Input("disease: there are %d expected counts for %d areas", len(expected), p.areas)
+	}
+	for i, e := range expected {
+		if !(e > 0) || math.IsInf(e, 0) {
+			return nil, fault.Input("disease: the expected count is %v at %s; it must be positive", e, fault.Record(nil, i))
+		}
+	}
+	return p.describe(level, func(area int) []float64 {
+		draws, factor := p.Fitted(area), 1/p.crudeRate
+		if expected != nil {
+			factor = p.population[area] / expected[area]
+		}
+		floats.Scale(factor, draws)
+		return draws
+	})
+}
