@@ -47,7 +47,7 @@ func newGraph(n int, rows, cols []int) graph {
 }
 
 // accumulate replaces counts by their running totals.
-func accumulate[T int | int32](counts []T) {
+func accumulate(counts []int32) {
 	for i := 1; i < len(counts); i++ {
 		counts[i] += counts[i-1]
 	}

@@ -69,3 +69,10 @@ func (q *queue) settle(at int, item queued) {
 	items[at] = item
 	place[item.vertex] = int32(at)
 }
+
+func (q *queue) clear() {
+	for _, item := range q.items {
+		q.place[item.vertex] = none
+	}
+	q.items = q.items[:0]
+}

@@ -1,57 +1,99 @@
 package sparse
 
 import (
-	"slices"
+	"math"
 
 	"github.com/geohier/geohier/internal/fault"
 )
 
-// Symbolic is the order and the structure of the factor of one pattern. It is immutable.
+const (
+	// maxIndex bounds the size, the entries and the stored values of a matrix, so that indices fit 32 bits.
+	maxIndex = math.MaxInt32 / 2
+	// dissectionWork is the operations per entry of L from which nested dissection is worth trying.
+	dissectionWork = 40
+)
+
+// Symbolic is the order and the structure of the factor of one pattern. It is
+// immutable, so goroutines may share it.
 type Symbolic struct {
-	order []int
-	flops float64
-	start []int
-	rows  []int32
-	slot  []int
+	order    []int
+	batches  []batch
+	slot     []int32 // of each given entry among the stored values
+	stored   int
+	nonZeros int
+	flops    float64
 }
 
 // Analyse orders the n × n symmetric pattern with entries at (rows[e], cols[e]).
-// An off-diagonal entry stands for both triangles, repeats are summed, and the
-// diagonal is always in the pattern.
+// An off-diagonal entry, in either triangle, stands for both. Repeats are
+// summed, and the diagonal is always in the pattern. The order depends only on
+// the set of positions.
 func Analyse(n int, rows, cols []int) (*Symbolic, error) {
-	if n < 0 || len(rows) != len(cols) {
-		return nil, fault.Input("sparse: size %d with %d rows and %d columns", n, len(rows), len(cols))
+	if err := checkPattern(n, rows, cols); err != nil {
+		return nil, err
+	}
+	g := newGraph(n, rows, cols)
+	return newSymbolic(g, bestElimination(g), rows, cols)
+}
+
+func checkPattern(n int, rows, cols []int) error {
+	switch {
+	case n < 0:
+		return fault.Input("sparse: the size is %d; it must not be negative", n)
+	case len(rows) != len(cols):
+		return fault.Input("sparse: %d row indices and %d column indices; give one of each per entry", len(rows), len(cols))
+	case max(n, len(rows)) > maxIndex:
+		return fault.TooLarge("sparse: %d rows and %d entries; the limit for each is %d", n, len(rows), maxIndex)
 	}
 	for e, i := range rows {
 		if j := cols[e]; min(i, j) < 0 || max(i, j) >= n {
-			return nil, fault.Input("sparse: entry %d lies outside the %d × %d matrix", e+1, n, n)
+			return fault.Input("sparse: entry %d has indices (%d, %d); each must be at least 0 and under %d", e+1, i, j, n)
 		}
 	}
-	g := newGraph(n, rows, cols)
-	e := newElimination(g, minimumDegree(g, nil, leastDegree))
-	if other := newElimination(g, minimumDegree(g, nil, leastFill)); other.flops() < e.flops() {
-		e = other
+	return nil
+}
+
+// bestElimination tries several orders, as none is best on every graph.
+func bestElimination(g graph) elimination {
+	best := newElimination(g, minimumDegree(g, nil, leastFill))
+	if best.nonZeros() == g.size()+len(g.adjacent)/2 {
+		return best // no fill
 	}
-	s := &Symbolic{order: make([]int, n), flops: e.flops(), start: make([]int, n+1), slot: make([]int, len(rows))}
-	for k, v := range e.order {
-		s.order[k], s.start[k+1] = int(v), s.start[k]+int(e.count[k])
-	}
-	s.rows = make([]int32, s.start[n])
-	place, next, mark := invert(e.order), slices.Clone(s.start), filled(n, none)
-	for i := range int32(n) {
-		mark[i], s.rows[next[i]] = i, i
-		next[i]++
-		for _, u := range g.neighbours(e.order[i]) {
-			for j := place[u]; j < i && mark[j] != i; j = e.parent[j] {
-				mark[j], s.rows[next[j]] = i, i
-				next[j]++
-			}
+	try := func(order []int32) {
+		if e := newElimination(g, order); e.flops() < best.flops() {
+			best = e
 		}
 	}
+	try(minimumDegree(g, nil, leastDegree))
+	if best.flops() > dissectionWork*float64(best.nonZeros()) {
+		try(minimumDegree(g, dissect(g), leastFill))
+	}
+	return best
+}
+
+func newSymbolic(g graph, e elimination, rows, cols []int) (*Symbolic, error) {
+	tooLarge := func(values int) error {
+		return fault.TooLarge("sparse: the factor needs %d values and the limit is %d; use fewer rows or fewer neighbours", values, maxIndex)
+	}
+	s := &Symbolic{order: make([]int, g.size()), slot: make([]int32, len(rows)), nonZeros: e.nonZeros(), flops: e.flops()}
+	if s.nonZeros > maxIndex {
+		return nil, tooLarge(s.nonZeros)
+	}
+	nodes, order := partition(e)
+	findRows(g, nodes, order)
+	nodes, order = schedule(nodes, order)
+	l := newLayout(nodes, len(order))
+	if s.stored = l.offset[len(nodes)]; s.stored > maxIndex {
+		return nil, tooLarge(s.stored)
+	}
+	s.batches = l.batches()
+	for k, v := range order {
+		s.order[k] = int(v)
+	}
+	place := invert(order)
 	for k := range rows {
-		i, j := max(place[rows[k]], place[cols[k]]), min(place[rows[k]], place[cols[k]])
-		at, _ := slices.BinarySearch(s.rows[s.start[j]:s.start[j+1]], i)
-		s.slot[k] = s.start[j] + at
+		i, j := place[rows[k]], place[cols[k]]
+		s.slot[k] = l.slot(max(i, j), min(i, j))
 	}
 	return s, nil
 }
@@ -59,8 +101,8 @@ func Analyse(n int, rows, cols []int) (*Symbolic, error) {
 // Order returns the original index of each pivot. The caller must not change it.
 func (s *Symbolic) Order() []int { return s.order }
 
-// NonZeros returns the number of entries of L.
-func (s *Symbolic) NonZeros() int { return len(s.rows) }
+// NonZeros returns the number of entries in the pattern of L, with the diagonal.
+func (s *Symbolic) NonZeros() int { return s.nonZeros }
 
-// Flops returns the number of operations in one factorisation.
+// Flops returns the operations in one factorisation: the sum of the squared column counts of L.
 func (s *Symbolic) Flops() float64 { return s.flops }

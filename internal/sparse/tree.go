@@ -10,8 +10,15 @@ type elimination struct {
 
 // newElimination takes time nearly linear in the size of g, whatever the fill.
 func newElimination(g graph, order []int32) elimination {
-	e := elimination{order: order, parent: eliminationTree(g, order), count: make([]int32, len(order))}
-	e = e.renumbered(postorder(e.parent))
+	n, parent := len(order), eliminationTree(g, order)
+	e := elimination{make([]int32, n), filled(n, none), make([]int32, n)}
+	place := postorder(parent)
+	for j, k := range place {
+		e.order[k] = order[j]
+		if p := parent[j]; p != none {
+			e.parent[k] = place[p]
+		}
+	}
 	e.countColumns(g)
 	return e
 }
@@ -25,17 +32,12 @@ func (e elimination) flops() float64 {
 	return total
 }
 
-// renumbered puts column sequence[k] in place k. Children must precede parents.
-func (e elimination) renumbered(sequence []int32) elimination {
-	n, place := len(sequence), invert(sequence)
-	r := elimination{make([]int32, n), filled(n, none), make([]int32, n)}
-	for k, j := range sequence {
-		r.order[k], r.count[k] = e.order[j], e.count[j]
-		if p := e.parent[j]; p != none {
-			r.parent[k] = place[p]
-		}
+func (e elimination) nonZeros() int {
+	total := 0
+	for _, c := range e.count {
+		total += int(c)
 	}
-	return r
+	return total
 }
 
 // eliminationTree follows Liu (1986).
@@ -59,7 +61,7 @@ func eliminationTree(g graph, order []int32) []int32 {
 	return parent
 }
 
-// postorder lists a forest, whose parents follow their children, so that each
+// postorder renumbers a forest, whose parents follow their children, so that each
 // subtree is contiguous. Siblings keep their order.
 func postorder(parent []int32) []int32 {
 	n := len(parent)
@@ -69,18 +71,17 @@ func postorder(parent []int32) []int32 {
 			size[p] += size[j]
 		}
 	}
-	sequence, end := make([]int32, n), make([]int32, n)
+	place, end := make([]int32, n), make([]int32, n)
 	forestEnd := int32(n)
 	for j := n - 1; j >= 0; j-- {
 		free := &forestEnd
 		if p := parent[j]; p != none {
 			free = &end[p]
 		}
-		end[j] = *free - 1
-		sequence[end[j]] = int32(j)
+		place[j], end[j] = *free-1, *free-1
 		*free -= size[j]
 	}
-	return sequence
+	return place
 }
 
 // countColumns follows Gilbert, Ng and Peyton (1994). Row i of L is a subtree

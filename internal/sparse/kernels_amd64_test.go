@@ -1,0 +1,12 @@
+//go:build !purego
+
+package sparse
+
+import "testing"
+
+func TestWithoutAVX2(t *testing.T) {
+	defer func(had bool) { hasAVX2 = had }(hasAVX2)
+	hasAVX2 = false
+	TestRandomPatternsMatchDense(t)
+	TestBadPivotIsNamedAndTheFactorRecovers(t)
+}
