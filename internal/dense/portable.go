@@ -189,10 +189,14 @@ func axpy4Go(c0, c1, c2, c3 float64, a []float64, stride int, y []float64) {
 
 func expGo(dst, x []float64) {
 	for i, v := range x {
-		if v > 709 {
+		switch {
+		case v > 709:
 			// On amd64 math.Exp overflows from 709.44, short of the true 709.78.
 			dst[i] = math.E * math.Exp(v-1)
-		} else {
+		case v < -744:
+			// On arm64 it underflows too soon. Only two subnormal numbers lie here.
+			dst[i] = math.Exp(v+64) * math.Exp(-64)
+		default:
 			dst[i] = math.Exp(v)
 		}
 	}

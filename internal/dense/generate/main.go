@@ -1,7 +1,6 @@
 // Command generate writes the assembly of package dense, once for AVX2 with
 // FMA and once for AVX-512. It is a module of its own so that the library does
-// not depend on avo. Each kernel's contract is on its Go twin in ../portable.go
-// or ../vector.go.
+// not depend on avo. Each kernel's contract is on its Go twin in ../portable.go.
 package main
 
 import (
