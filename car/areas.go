@@ -21,6 +21,7 @@ const (
 type areaMap struct {
 	graph    *Graph
 	loadings []glm.Loading
+	matching string // how areas were paired with records
 	// rows and cols place the diagonal, and then each edge once.
 	rows, cols []int
 }
@@ -45,13 +46,11 @@ func joinAreas(effect string, graph *Graph, areas []int, data glm.Data) (*areaMa
 			}
 		}
 		m.loadings = glm.LoadingsOf(areas)
-	case data.IDs != nil && graph.ids != nil && !graph.Positional():
+	default:
 		var err error
-		if m.graph, err = graph.Reorder(data.IDs); err != nil {
+		if m.graph, m.matching, err = graph.alignedTo(data.IDs, records); err != nil {
 			return nil, err
 		}
-	case graph.Len() != records:
-		return nil, fault.Input("car: the graph has %d areas and the data have %d records; give one record an area, with NaN where it is missing", graph.Len(), records)
 	}
 	n := m.graph.Len()
 	for i := range n {
@@ -65,6 +64,24 @@ func joinAreas(effect string, graph *Graph, areas []int, data glm.Data) (*areaMa
 		}
 	}
 	return m, nil
+}
+
+// alignedTo returns the graph in the order of the records, and says how it was
+// matched: by id if both have ids. A file that merely numbers its areas is taken
+// in order, unless the records carry those same numbers.
+func (g *Graph) alignedTo(ids []string, records int) (aligned *Graph, how string, err error) {
+	if ids != nil && g.ids != nil {
+		if aligned, err = g.Reorder(ids); err == nil || !g.Positional() {
+			return aligned, ", matched by id", err
+		}
+	}
+	if g.Len() != records {
+		return nil, "", fault.Input("car: the graph has %d areas and the data have %d records; give one record an area, with NaN where it is missing", g.Len(), records)
+	}
+	if g.ids != nil {
+		how = ", matched by order"
+	}
+	return g, how, nil
 }
 
 func (m *areaMap) degree(i int) float64 { return float64(m.graph.start[i+1] - m.graph.start[i]) }
@@ -107,11 +124,11 @@ func (m *areaMap) notes(ids []string) []string {
 		return strings.Join(names, ", ")
 	}
 	components := m.graph.Components()
-	notes := []string{fmt.Sprintf("graph: %d areas, %d edges, connected", m.graph.Len(), m.graph.Edges())}
+	notes := []string{fmt.Sprintf("graph: %d areas, %d edges, connected%s", m.graph.Len(), m.graph.Edges(), m.matching)}
 	if len(components) == 1 {
 		return notes
 	}
-	notes[0] = fmt.Sprintf("graph: %d areas, %d edges, %d components", m.graph.Len(), m.graph.Edges(), len(components))
+	notes[0] = fmt.Sprintf("graph: %d areas, %d edges, %d components%s", m.graph.Len(), m.graph.Edges(), len(components), m.matching)
 	for _, areas := range components {
 		if len(areas) > 1 && len(notes) <= 10 {
 			notes = append(notes, fmt.Sprintf("component of %d areas: %s", len(areas), list(areas)))

@@ -3,18 +3,17 @@ package disease
 import (
 	"github.com/geohier/geohier/geo"
 	"github.com/geohier/geohier/glm"
-	"github.com/geohier/geohier/internal/fault"
 )
 
-// areaCounts is a Poisson family whose exposure is required.
+// areaCounts is a Poisson family whose exposure is required, and whose errors use the models' field names.
 type areaCounts struct {
 	glm.Poisson
 	exposureName string
 }
 
 func (f areaCounts) Bind(data glm.Data) (glm.Likelihood, error) {
-	if len(f.Exposure) != len(data.Y) {
-		return glm.Likelihood{}, fault.Input("disease: %s has %d values and Cases has %d; give one an area", f.exposureName, len(f.Exposure), len(data.Y))
+	if _, err := checkCounts(data.Y, f.exposureName, f.Exposure, data.IDs, nil); err != nil {
+		return glm.Likelihood{}, err
 	}
 	return f.Poisson.Bind(data)
 }

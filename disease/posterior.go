@@ -6,7 +6,6 @@ import (
 
 	"github.com/geohier/geohier/glm"
 	"github.com/geohier/geohier/internal/empirical"
-	"github.com/geohier/geohier/internal/fault"
 	"github.com/geohier/geohier/internal/parallel"
 	"github.com/geohier/geohier/mcmc"
 	"gonum.org/v1/gonum/stat"
@@ -50,18 +49,16 @@ func (p *Posterior) Exceedance(threshold float64) []float64 {
 }
 
 func (p *Posterior) describe(level float64, drawsOf func(area int) []float64) ([]Risk, error) {
-	if level == 0 {
-		level = 0.95
-	}
-	if !(level > 0 && level < 1) {
-		return nil, fault.Input("disease: the level is %v; it must be between 0 and 1, such as 0.95", level)
+	tail, err := tailProbability(level)
+	if err != nil {
+		return nil, err
 	}
 	risks := make([]Risk, p.areas)
 	p.eachArea(func(area int) {
 		draws, r := drawsOf(area), &risks[area]
 		slices.Sort(draws)
 		r.Mean, r.SD = stat.MeanStdDev(draws, nil)
-		r.Lower, r.Median, r.Upper = empirical.Quantile(draws, (1-level)/2), empirical.Quantile(draws, 0.5), empirical.Quantile(draws, (1+level)/2)
+		r.Lower, r.Median, r.Upper = empirical.Quantile(draws, tail), empirical.Quantile(draws, 0.5), empirical.Quantile(draws, 1-tail)
 	})
 	return risks, nil
 }

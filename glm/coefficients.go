@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
-	"strings"
 
 	"github.com/geohier/geohier/internal/dense"
 	"github.com/geohier/geohier/internal/fault"
@@ -47,62 +45,25 @@ func (b *bound) coefficientBasis(ctx context.Context) (*coefficientBasis, error)
 	if err != nil || p == 0 {
 		return basis, err
 	}
-	var half mat.Dense
-	precision := mat.NewDense(p, p, basis.precision.Data)
-	if b.model.Coefficients == nil {
-		half.Mul(b.defaultPrior(basis), basis.transform)
-		precision.Mul(half.T(), &half)
-		return basis, nil
+	centre := 0.0
+	for i, seen := range b.likelihood.Observed {
+		if seen {
+			centre += (b.likelihood.Start[i] - b.model.Offset[i]) / float64(len(b.model.Y)-len(b.unobserved))
+		}
 	}
-	mean, stated, err := b.model.Coefficients.Gaussian(p)
+	design := regress.Design{X: b.design, Names: b.coefficients, Use: b.likelihood.Observed, Intercept: b.model.Design.HasIntercept()}
+	prior, err := regress.CoefficientPrior(b.model.Coefficients, design, centre, b.likelihood.Scale)
 	if err != nil {
-		return nil, fmt.Errorf("glm: Coefficients (%s): %w", strings.Join(b.coefficients, ", "), err)
+		return nil, fmt.Errorf("glm: %w", err)
 	}
-	if len(mean) != p || stated == nil || stated.SymmetricDim() != p {
-		return nil, fault.Input("glm: Coefficients is not a prior on %d values", p)
+	basis.mean, basis.priors = prior.Mean, prior.Lines
+	if prior.Root == nil {
+		return basis, b.checkSeparation(ctx)
 	}
-	basis.mean, basis.priors = mean, []string{fmt.Sprintf("%s ~ %v", strings.Join(b.coefficients, ", "), b.model.Coefficients)}
-	half.Mul(stated, basis.transform)
-	precision.Mul(basis.transform.T(), &half)
-	if mat.Trace(stated) == 0 {
-		err = b.checkSeparation(ctx)
-	}
-	return basis, err
-}
-
-// defaultPrior fills in the default's mean and description, and returns a root
-// U of its precision UᵀU.
-func (b *bound) defaultPrior(basis *coefficientBasis) *mat.Dense {
-	p, width := len(b.coefficients), 10*b.likelihood.Scale
-	root, centred := mat.NewDense(p, p, nil), b.model.Design.HasIntercept()
-	for j, column := range regress.Columns(b.design, b.likelihood.Observed) {
-		count, mean, square := float64(len(column)), 0.0, 0.0
-		if centred {
-			for _, x := range column {
-				mean += x / count
-			}
-			root.Set(0, j, mean/width)
-		}
-		if centred && j == 0 {
-			for i, seen := range b.likelihood.Observed {
-				if seen {
-					basis.mean[0] += (b.likelihood.Start[i] - b.model.Offset[i]) / count
-				}
-			}
-			where := ""
-			if p > 1 {
-				where = " at the mean covariates"
-			}
-			basis.priors = append(basis.priors, fmt.Sprintf("intercept%s ~ Normal(%.3g, %.3g)", where, basis.mean[0], width))
-			continue
-		}
-		for _, x := range column {
-			square += (x - mean) * (x - mean) / count
-		}
-		root.Set(j, j, math.Sqrt(square)/width)
-		basis.priors = append(basis.priors, fmt.Sprintf("%s ~ Normal(0, %.3g)", b.coefficients[j], 1/root.At(j, j)))
-	}
-	return root
+	var root mat.Dense
+	root.Mul(prior.Root, basis.transform)
+	mat.NewDense(p, p, basis.precision.Data).Mul(root.T(), &root)
+	return basis, nil
 }
 
 // checkSeparation refuses data under which a flat prior has no posterior.

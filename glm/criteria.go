@@ -1,0 +1,59 @@
+package glm
+
+import (
+	"github.com/geohier/geohier/mcmc"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+// LogLikelihood returns the log-likelihood given the effects, with a row for each
+// draw and a column for each record that has a likelihood term, in order.
+func (p *Posterior) LogLikelihood() *mat.Dense {
+	b, n := p.bound, len(p.bound.model.Y)
+	terms := mat.NewDense(p.draws.Len(), n-len(b.unobserved), nil)
+	eta := make([]float64, n)
+	var row []float64
+	for i := range p.draws.Len() {
+		row = p.draws.Row(row, i)
+		p.predictors(eta, row)
+		b.observedTerms(terms.RawRowView(i), p.theta(row), eta)
+	}
+	return terms
+}
+
+func (b *bound) observedTerms(dst, theta, eta []float64) {
+	all := make([]float64, len(eta))
+	b.evaluate(theta, eta, all, nil, nil)
+	dst = dst[:0]
+	for i, seen := range b.likelihood.Observed {
+		if seen {
+			dst = append(dst, all[i])
+		}
+	}
+}
+
+// WAIC returns the widely applicable information criterion.
+func (p *Posterior) WAIC() (mcmc.Criterion, error) { return mcmc.WAIC(p.LogLikelihood()) }
+
+// LOO returns leave-one-out cross-validation by Pareto-smoothed importance
+// sampling. With an effect for every record it often warns, as it should.
+func (p *Posterior) LOO() (mcmc.Criterion, error) {
+	return mcmc.LOO(p.LogLikelihood(), p.draws.Chains())
+}
+
+// DIC returns the deviance information criterion. The plug-in is the posterior
+// mean of η and the posterior median of the family's parameters.
+func (p *Posterior) DIC() (mcmc.Criterion, error) {
+	b := p.bound
+	centre := make([]float64, len(b.parameters))
+	for k := b.familyFirst; k < len(centre); k++ {
+		centre[k] = mcmc.Summarise("", p.draws.Column(nil, len(b.coefficients)+k), 1, 0).Median
+	}
+	eta := make([]float64, len(b.model.Y))
+	for i := range eta {
+		eta[i] = floats.Sum(p.Predictor(i)) / float64(p.draws.Len())
+	}
+	plugIn := make([]float64, len(eta)-len(b.unobserved))
+	b.observedTerms(plugIn, centre, eta)
+	return mcmc.DIC(p.LogLikelihood(), plugIn)
+}
