@@ -65,7 +65,7 @@ func (s Summary) String() string {
 		format := formatFor(e)
 		rows = append(rows, []string{
 			e.Name, cell(format, e.Mean), cell(format, e.SD), cell(format, e.Lower), cell(format, e.Median), cell(format, e.Upper),
-			cell("%.2g", e.MCSE), cell("%.3f", e.RHat), cell("%.0f", e.BulkESS), cell("%.0f", e.TailESS),
+			cell(errorFormat(e.MCSE), e.MCSE), cell("%.3f", e.RHat), cell("%.0f", e.BulkESS), cell("%.0f", e.TailESS),
 		})
 	}
 	lines := alignColumns(rows)
@@ -130,4 +130,12 @@ func appendLabelled(lines []string, label string, items []string) []string {
 		lines = append(lines, label+": "+item)
 	}
 	return lines
+}
+
+// errorFormat gives two digits, with no exponent at everyday sizes.
+func errorFormat(se float64) string {
+	if se >= 10 && se < 1e9 {
+		return "%.0f"
+	}
+	return "%.2g"
 }
