@@ -26,7 +26,7 @@ type Fit struct {
 	Coefficients []Estimate
 	// Covariance is that of the coefficients.
 	Covariance *mat.SymDense
-	// Parameters are the family's. A fixed one has no standard error.
+	// Parameters are the family's. A fixed one has a standard error of 0.
 	Parameters []Estimate
 
 	// LogLikelihood keeps all constants.
@@ -79,7 +79,9 @@ func (m Model) report(ctx context.Context, p *profile, x *mat.Dense, leastSquare
 		design: m.Design, link: s.likelihood.Link, hasOffset: m.Offset != nil,
 		beta: solveTriangular(s.factor, blas.NoTrans, p.best.coordinates),
 	}
-	f.Parameters, f.Warnings = p.estimates(ctx, f.quantile)
+	if !leastSquares {
+		f.Parameters, f.Warnings = p.estimates(ctx, f.quantile)
+	}
 
 	s.evaluate(theta, p.best.coordinates)
 	information := s.information(theta)
@@ -95,9 +97,11 @@ func (m Model) report(ctx context.Context, p *profile, x *mat.Dense, leastSquare
 		df := float64(f.ResidualDF)
 		f.precision.ScaleTri(math.Sqrt(df/float64(len(s.rows))), f.precision)
 		f.quantile = distuv.StudentsT{Sigma: 1, Nu: df}.Quantile((1 + m.Level) / 2)
-		noise, chiSquared := &f.Parameters[0], distuv.ChiSquared{K: df}
-		squares := unit * float64(len(s.rows))
-		noise.Lower, noise.Upper = squares/chiSquared.Quantile((1+m.Level)/2), squares/chiSquared.Quantile((1-m.Level)/2)
+		n, chiSquared := float64(len(s.rows)), distuv.ChiSquared{K: df}
+		f.Parameters = []Estimate{{
+			Name: s.likelihood.Parameters[0].Name, Value: unit, SE: unit * math.Sqrt(2/n),
+			Lower: n * unit / chiSquared.Quantile((1+m.Level)/2), Upper: n * unit / chiSquared.Quantile((1-m.Level)/2),
+		}}
 	}
 	if s.likelihood.Saturated != nil {
 		f.Deviance = unit * max(2*(s.likelihood.Saturated(theta)-f.LogLikelihood), 0)
@@ -179,7 +183,7 @@ func (f *Fit) annotate(records int, varianceIsKnown bool) {
 		f.Warnings = append(f.Warnings, "the fit did not converge; the maximum may be at the edge of what the link allows, so try the family's default link")
 	}
 	// Both large enough to matter, and three standard errors beyond chance.
-	if varianceIsKnown && f.Dispersion > max(1.25, 1+3*math.Sqrt(2/float64(f.ResidualDF))) {
+	if f.Converged && varianceIsKnown && f.Dispersion > max(1.25, 1+3*math.Sqrt(2/float64(f.ResidualDF))) {
 		f.Warnings = append(f.Warnings, fmt.Sprintf("the responses vary %.3g times as much as the family allows, so the standard errors may be too small; consider a random effect or a wider family", f.Dispersion))
 	}
 }

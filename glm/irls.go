@@ -200,7 +200,7 @@ func (s *irls) climb(ctx context.Context, theta, from []float64) (irlsPoint, err
 		// The decrement is the squared length of the step, in standard errors.
 		// Under separation it vanishes while η still moves.
 		decrement := floats.Dot(step, gradient)
-		settled := floats.Norm(moves, math.Inf(1)) < 1e-5*s.likelihood.Scale
+		settled := s.isSettled(moves)
 		stalled := decrement < 1e-6 && decrement >= previous
 		if settled && (decrement < 1e-18 || stalled) {
 			point.converged = true
@@ -215,12 +215,22 @@ func (s *irls) climb(ctx context.Context, theta, from []float64) (irlsPoint, err
 	if point.converged {
 		return point, nil
 	}
-	for _, direction := range [][]float64{step, point.coordinates} {
+	for _, direction := range [][]float64{s.escapedDirection(theta, point), step, point.coordinates} {
 		if direction != nil && s.escapes(s.expand(direction), roughEscape) {
 			return point, s.separation(direction)
 		}
 	}
 	return point, nil
+}
+
+// isSettled reports whether the moves are small beside the η last evaluated.
+func (s *irls) isSettled(moves []float64) bool {
+	for k, i := range s.rows {
+		if !(math.Abs(moves[k]) < 1e-5*max(s.likelihood.Scale, math.Abs(s.eta[i]))) {
+			return false
+		}
+	}
+	return true
 }
 
 // advance moves along the step, halving it until the likelihood rises.

@@ -83,12 +83,3 @@ func logNormalCDF(x float64) jet {
 	hazard := math.Exp(logDensity) / cdf
 	return jet{logCDF, hazard, -hazard * (x + hazard)}
 }
-
-// isProbabilityLink reports whether the link is known to keep the mean below 1.
-func isProbabilityLink(link Link) bool {
-	switch link.(type) {
-	case Logit, Probit, CLogLog:
-		return true
-	}
-	return false
-}

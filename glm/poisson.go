@@ -38,8 +38,9 @@ func (f Poisson) Bind(data Data) (Likelihood, error) {
 	if p.link == nil {
 		p.link = Log{}
 	}
-	if isProbabilityLink(p.link) {
-		p.ceiling = 1
+	// A distribution function as the inverse link caps the rate.
+	if far := p.link.Mean(350); far > 0 && far == p.link.Mean(700) {
+		p.ceiling = far
 	}
 	p.precompute()
 	likelihood := Likelihood{

@@ -129,7 +129,9 @@ func (p *profile) estimates(ctx context.Context, quantile float64) (estimates []
 		below, _ := bounds.Constrain(centre - quantile*se)
 		above, _ := bounds.Constrain(centre + quantile*se)
 		e.Lower, e.Upper = min(below, above), max(below, above)
-		for _, shift := range []float64{-5, 5} {
+		// Far out the profile is flat on both sides, so look outwards first.
+		outwards := math.Copysign(5, centre-p.origin[j])
+		for _, shift := range []float64{outwards, -outwards} {
 			at := slices.Clone(p.bestAt)
 			at[j] += shift
 			if problem.Value(at) > p.best.logLikelihood-1e-5 {

@@ -53,6 +53,25 @@ func (s *irls) escapes(moves []float64, tolerance float64) bool {
 	return still > 0 && isFinite(still)
 }
 
+// escapedDirection moves only the records that are already fitted perfectly, as
+// nearly as the design allows. It serves when a long step has left them with no
+// weight at all. It may be nil.
+func (s *irls) escapedDirection(theta []float64, point irlsPoint) []float64 {
+	const slight = 1e-10
+	s.evaluate(theta, point.coordinates)
+	weights, targets := filled(nil, len(s.eta), 1), make([]float64, len(s.eta))
+	for k, i := range s.rows {
+		if e := s.escape[k]; (e.down || e.up) && math.Abs(s.terms.Score[i]) < slight {
+			weights[i], targets[i] = slight, math.Copysign(slight, s.eta[i]-s.likelihood.Start[i])
+		}
+	}
+	root := s.root(weights)
+	if root == nil {
+		return nil
+	}
+	return solveNormal(root, s.project(targets))
+}
+
 // separation returns the error that names the columns in a direction of escape.
 func (s *irls) separation(direction []float64) error {
 	moves := s.expand(direction)

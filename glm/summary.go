@@ -49,14 +49,14 @@ func (s Summary) String() string {
 	if tail := 50 * (1 - cmp.Or(s.Level, 0.95)); len(s.Estimates) > 0 {
 		lines = append(lines, fmt.Sprintf(row, width, "name", "estimate", "se", fmt.Sprintf("%.6g%%", tail), fmt.Sprintf("%.6g%%", 100-tail)))
 	}
-	number := func(x float64) string {
-		if math.IsNaN(x) {
-			return "-"
-		}
-		return fmt.Sprintf("%.4g", x)
-	}
 	for _, e := range s.Estimates {
-		lines = append(lines, fmt.Sprintf(row, width, e.Name, number(e.Value), number(e.SE), number(e.Lower), number(e.Upper)))
+		// Enough digits to tell the ends of a narrow interval apart.
+		digits := 4
+		if ratio := math.Abs(e.Value) / e.SE; ratio > 100 && isFinite(ratio) {
+			digits = min(int(math.Log10(ratio))+3, 15)
+		}
+		lines = append(lines, fmt.Sprintf(row, width, e.Name,
+			formatNumber(e.Value, digits), formatNumber(e.SE, 4), formatNumber(e.Lower, digits), formatNumber(e.Upper, digits)))
 	}
 	fit := fmt.Sprintf("log-likelihood %.3f, AIC %.3f", s.LogLikelihood, s.AIC)
 	if !s.Converged {
@@ -70,4 +70,11 @@ func (s Summary) String() string {
 		lines = append(lines, "Warning: "+warning)
 	}
 	return strings.Join(lines, "\n")
+}
+
+func formatNumber(x float64, digits int) string {
+	if math.IsNaN(x) {
+		return "-"
+	}
+	return fmt.Sprintf("%.*g", digits, x)
 }
