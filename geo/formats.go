@@ -122,6 +122,9 @@ func (r reader) attributes(name string, dbf []byte) (t *Table, deleted []bool, e
 	if attributes.Guessed {
 		t.warnings = append(t.warnings, guessedEncoding)
 	}
+	if omitted := attributes.Omitted; len(omitted) > 0 {
+		t.warnings = append(t.warnings, fmt.Sprintf("%d memo or binary fields of the .dbf file are left out, starting with %q", len(omitted), omitted[0]))
+	}
 	t.rows = len(attributes.Deleted)
 	for _, field := range attributes.Fields {
 		t.columns = append(t.columns, typedColumn(field.Name, field.Cells, field.Numeric))

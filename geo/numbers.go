@@ -18,8 +18,8 @@ type Suppressed struct {
 }
 
 // Numbers returns a column as numbers, with NaN where a cell is empty or says
-// NA, N/A, NaN, NULL or ".". Logical cells are 1 and 0. Any other cell that is
-// not a number is an error; for counts such as "<5", see [Table.Counts].
+// NA, N/A, NaN, NULL or ".". Logical cells are 1 and 0, and Inf is infinite.
+// Any other cell that is not a number is an error; for counts such as "<5", see [Table.Counts].
 func (t *Table) Numbers(column string) ([]float64, error) {
 	at, err := t.find(column)
 	if err != nil {
@@ -65,10 +65,10 @@ func (t *Table) Counts(column string) (values []float64, suppressed []Suppressed
 // suppressedUpTo returns the largest count that a cell such as "<5" allows.
 func suppressedUpTo(cell string) (most float64, ok bool) {
 	cell = strings.TrimSpace(cell)
-	for _, sign := range []string{"<=", "≤", "⩽", "≦", "<"} {
+	for _, sign := range []string{"<=", "≤", "⩽", "≦", "<", "＜"} {
 		if digits, found := strings.CutPrefix(cell, sign); found {
 			most, ok = numeral.Parse(digits, '.')
-			if sign == "<" {
+			if sign == "<" || sign == "＜" {
 				most--
 			}
 			return most, ok && most >= 0 && !strings.ContainsAny(digits, ".,eE")
@@ -126,12 +126,15 @@ func whyNoNumber(cell string) string {
 func columnMark(cells []string, delimiter byte, file func() byte) func() byte {
 	return sync.OnceValue(func() byte {
 		commas := slices.ContainsFunc(cells, func(cell string) bool { return strings.Contains(cell, ",") })
-		if delimiter == ',' && !commas {
+		if !commas && slices.ContainsFunc(cells, needsPoint) && delimiter == ',' {
 			return '.'
 		}
 		mark := numeral.Weigh(cells).Mark()
 		if mark == 0 {
 			mark = file()
+			if mark == ',' && !commas && delimiter == ',' {
+				return 0 // the delimiter and the other columns disagree
+			}
 		}
 		if mark == 0 && !commas && delimiter != ';' {
 			return '.'
@@ -139,6 +142,8 @@ func columnMark(cells []string, delimiter byte, file func() byte) func() byte {
 		return mark
 	})
 }
+
+func needsPoint(cell string) bool { return numeral.Weigh([]string{cell}).Points > 0 }
 
 // fileMark settles the decimal mark on which all columns agree, or 0.
 func fileMark(columns [][]string) func() byte {

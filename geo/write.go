@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"math"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -68,12 +67,7 @@ func (t *Table) writeDelimited(w io.Writer, delimiter byte) error {
 	}
 	columns := slices.Clone(t.columns)
 	for j, c := range columns {
-		// Only decimal commas and grouping need respelling; anything else, ids above all, stays as it is.
-		if c.kind == untypedCells && slices.ContainsFunc(c.cells, func(cell string) bool {
-			return strings.Contains(cell, ",") || strings.Contains(cell, ".") && c.mark() == ','
-		}) {
-			columns[j] = c.typed()
-		}
+		columns[j] = c.withPoints()
 	}
 	out := bufio.NewWriter(w)
 	cells := t.Columns()
@@ -92,27 +86,52 @@ func (t *Table) writeDelimited(w io.Writer, delimiter byte) error {
 	}
 }
 
-// typed turns a CSV column into numbers, unless that would lose a leading zero or a digit of an id.
+// withPoints respells the decimal commas and grouped thousands of a CSV column
+// of numbers. Every other cell stays as it is, since it may be an id.
+func (c Column) withPoints() Column {
+	if c.kind != untypedCells {
+		return c
+	}
+	cells := slices.Clone(c.cells)
+	for i, cell := range cells {
+		if _, suppressed := suppressedUpTo(cell); suppressed {
+			continue
+		}
+		value, err := c.parse(i, cell)
+		if err != nil {
+			return c
+		}
+		if strings.Contains(cell, ",") || strings.Contains(cell, ".") && c.mark() == ',' {
+			cells[i] = numeral.Format(value)
+		}
+	}
+	c.cells = cells
+	return c
+}
+
+// typed makes a CSV column numeric for JSON, unless that could lose a leading zero or a digit of an id.
 func (c Column) typed() Column {
 	if c.kind != untypedCells {
 		return c
 	}
-	numbers := make([]float64, len(c.cells))
+	c = c.withPoints()
+	cells, numeric := make([]string, len(c.cells)), false
 	for i, cell := range c.cells {
-		var err error
-		if numbers[i], err = c.parse(i, cell); err != nil {
-			return c
-		}
-		if math.IsNaN(numbers[i]) {
+		if numeral.Missing(cell) {
 			continue
 		}
+		_, ok := numeral.Parse(cell, '.')
 		padded := len(cell) > 1 && cell[0] == '0' && cell[1] >= '0' && cell[1] <= '9'
 		long := len(cell) > 15 && strings.Trim(cell, "0123456789") == ""
-		if padded || long || !strings.ContainsAny(cell, "0123456789") {
+		if !ok || padded || long || strings.Contains(cell, ".") && c.mark() == 0 {
 			return c
 		}
+		cells[i], numeric = cell, true
 	}
-	return Column{name: c.name, numbers: numbers}
+	if numeric {
+		c.cells, c.kind = cells, numberCells
+	}
+	return c
 }
 
 func (t *Table) writeGeoJSON(w io.Writer) error {
@@ -123,7 +142,7 @@ func (t *Table) writeGeoJSON(w io.Writer) error {
 	out := bufio.NewWriter(w)
 	line := []byte(`{"type":"FeatureCollection",`)
 	if name := t.crs; name != "" {
-		if code := epsg(name); code == "4326" {
+		if code := epsg(name); code == "4326" || strings.HasPrefix(name, `GEOGCS["GCS_WGS_1984",`) {
 			name = "urn:ogc:def:crs:OGC:1.3:CRS84" // the same system, with longitude first
 		} else if code != "" {
 			name = "urn:ogc:def:crs:EPSG::" + code

@@ -17,6 +17,7 @@ type layout struct {
 	titles    int // records above the header
 	width     int // cells in the header
 	fitting   int // records below the header with its width
+	torn      int // as in scanner, for the header
 	rows      int // records below the header
 	numbers   int // cells below the header that are numbers
 }
@@ -25,8 +26,9 @@ type layout struct {
 func survey(text string, delimiter byte, findHeader bool) layout {
 	s := scanner{text: text, delimiter: delimiter}
 	var records [][]string
+	var torn []int
 	for len(records) < sampled && s.next() {
-		records = append(records, slices.Clone(s.cells))
+		records, torn = append(records, slices.Clone(s.cells)), append(torn, s.torn)
 	}
 	l := layout{delimiter: delimiter}
 	if len(records) == 0 {
@@ -36,6 +38,7 @@ func survey(text string, delimiter byte, findHeader bool) layout {
 		l.titles = countTitles(records)
 	}
 	l.width = len(records[l.titles])
+	l.torn = torn[l.titles]
 	for _, record := range records[l.titles+1:] {
 		l.rows++
 		if len(record) == l.width {
@@ -46,9 +49,6 @@ func survey(text string, delimiter byte, findHeader bool) layout {
 				l.numbers++
 			}
 		}
-	}
-	if s.err != nil {
-		l.rows++
 	}
 	return l
 }
@@ -131,7 +131,7 @@ func detect(text string, findHeader bool) (layout, error) {
 		return best, nil
 	}
 	// Names hold spaces too, so these split only a table that is mostly numbers.
-	if l := survey(text, ' ', findHeader); l.width > 1 && l.rows > 0 && l.fitting == l.rows && 2*l.numbers >= l.rows*l.width {
+	if l := survey(text, ' ', findHeader); l.width > 1 && l.rows > 0 && l.fitting == l.rows && 2*l.numbers > l.rows*l.width {
 		return l, nil
 	}
 	// One column. The text holds no zero byte, so nothing splits a decimal comma.
@@ -140,7 +140,7 @@ func detect(text string, findHeader bool) (layout, error) {
 
 func (l layout) compare(other layout) int {
 	rank := func(l layout) []int {
-		return []int{(100*l.fitting + 1) / (l.rows + 1) / 10, l.fitting, l.numbers, l.width}
+		return []int{-l.torn, l.fitting, l.numbers, l.width}
 	}
 	return slices.Compare(rank(l), rank(other))
 }

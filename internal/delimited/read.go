@@ -68,8 +68,15 @@ func Read(text string, options Options) (*Sheet, error) {
 	if err := sheet.readRows(&s, options.MaxCells); err != nil {
 		return nil, err
 	}
+	if first := sheet.Columns[0]; len(first) > 0 && isTotal(first[len(first)-1]) {
+		sheet.Warnings = append(sheet.Warnings, fmt.Sprintf("the last row, %d, is called %q and is read like any other; remove it if it sums the rest", len(first), first[len(first)-1]))
+	}
 	sheet.dropEmptyColumns()
 	return sheet, nil
+}
+
+func isTotal(cell string) bool {
+	return slices.Contains([]string{"total", "totals", "grand total", "sum"}, strings.ToLower(cell))
 }
 
 func (s *scanner) skipLine() {

@@ -18,6 +18,7 @@ type scanner struct {
 	start  int // of the current record
 	cells  []string
 	quoted int // cells of the current record that were in quotes
+	torn   int // bare quotes in the others, the sign of a split inside quotes
 	err    error
 }
 
@@ -36,15 +37,17 @@ func (s *scanner) next() bool {
 }
 
 func (s *scanner) record() {
-	s.start, s.cells, s.quoted = s.at, s.cells[:0], 0
+	s.start, s.cells, s.quoted, s.torn = s.at, s.cells[:0], 0, 0
 	for {
 		s.skipPadding()
 		if s.at < len(s.text) && s.text[s.at] == '"' {
 			s.quotedCell()
 		} else {
 			from := s.at
-			for !s.atCellEnd() {
-				s.at++
+			for ; !s.atCellEnd(); s.at++ {
+				if s.text[s.at] == '"' {
+					s.torn++
+				}
 			}
 			s.cells = append(s.cells, strings.TrimSpace(s.text[from:s.at]))
 		}

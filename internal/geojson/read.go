@@ -65,6 +65,7 @@ func split(text string) ([]value, error) {
 	if json.Valid([]byte(text)) {
 		return []value{value(strings.TrimSpace(text))}, nil
 	}
+	text = respellNonFinite(text)
 	var values []value
 	for decoder := json.NewDecoder(strings.NewReader(text)); ; {
 		var raw json.RawMessage
@@ -84,6 +85,32 @@ func split(text string) ([]value, error) {
 			return nil, fault.Format("the JSON ends too soon; the file is cut short")
 		}
 	}
+}
+
+// respellNonFinite turns the bare NaN and Infinity that Python writes into valid JSON.
+func respellNonFinite(text string) string {
+	var out strings.Builder
+	copied, inString := 0, false
+	replace := func(at int, word, with string) {
+		if at >= copied && strings.HasPrefix(text[at:], word) {
+			out.WriteString(text[copied:at])
+			out.WriteString(with)
+			copied = at + len(word)
+		}
+	}
+	for at := 0; at < len(text); at++ {
+		switch c := text[at]; {
+		case c == '"':
+			inString = !inString
+		case c == '\\':
+			at++
+		case !inString && (c == 'N' || c == 'I' || c == '-'):
+			replace(at, "NaN", "null")
+			replace(at, "-Infinity", `"-Inf"`)
+			replace(at, "Infinity", `"Inf"`)
+		}
+	}
+	return out.String() + text[copied:]
 }
 
 func (c *Collection[P]) addObject(object value) error {

@@ -102,7 +102,10 @@ func byNumber(ids []string) map[string]int {
 	return positions
 }
 
-func tidy(id string) string { return norm.NFC.String(strings.TrimSpace(id)) }
+// tidy removes differences that cannot be seen.
+func tidy(id string) string {
+	return norm.NFC.String(strings.ReplaceAll(strings.TrimSpace(id), "\u00a0", " "))
+}
 
 // wholeNumber returns the plain digits of an id that spells a whole number, or "".
 func wholeNumber(id string) string {

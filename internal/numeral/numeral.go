@@ -5,6 +5,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"golang.org/x/text/width"
 )
 
 // Missing reports whether a cell is one of the usual spellings of "no value".
@@ -27,7 +29,7 @@ var plainSigns = strings.NewReplacer("−", "-", "\u00a0", " ", "\u202f", " ", "
 func Parse(cell string, mark byte) (value float64, ok bool) {
 	cell = strings.TrimSpace(cell)
 	if !plain(cell, mark) {
-		if cell, ok = ungroup(plainSigns.Replace(cell), mark); !ok || !plain(cell, mark) {
+		if cell, ok = ungroup(plainSigns.Replace(width.Fold.String(cell)), mark); !ok || !plain(cell, mark) {
 			return 0, false
 		}
 	}

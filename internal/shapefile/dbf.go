@@ -30,7 +30,8 @@ type Field struct {
 type Attributes struct {
 	Fields  []Field
 	Deleted []bool
-	Guessed bool // nothing declared the encoding, and Windows-1252 was assumed
+	Omitted []string // memo and binary fields, which are not decoded
+	Guessed bool     // nothing declared the encoding, and Windows-1252 was assumed
 }
 
 // ReadAttributes decodes a .dbf file. The declared encoding may be nil.
@@ -42,20 +43,31 @@ func ReadAttributes(dbf []byte, declared encoding.Encoding, maxCells int) (*Attr
 	if need := int64(start) + records*int64(size); start < 32 || size < 1 || need > int64(len(dbf)) {
 		return nil, fault.Format("the .dbf file declares %d records in %d bytes but holds %d bytes; it is cut short or damaged", records, need, len(dbf))
 	}
-	fields, err := readFields(dbf[32:start], size)
+	// Clipper keeps a second byte of a text's width where the decimals go; the record size tells.
+	fields, used, err := readFields(dbf[32:start], size, true)
+	if err != nil || used != size {
+		fields, _, err = readFields(dbf[32:start], size, false)
+	}
 	if err != nil {
 		return nil, err
 	}
 	if records*int64(max(len(fields), 1)) > int64(maxCells) {
 		return nil, fault.TooLarge("the table exceeds the limit of %d cells", maxCells)
 	}
-	a := &Attributes{Fields: fields, Deleted: make([]bool, records)}
+	a := &Attributes{Deleted: make([]bool, records)}
+	for _, f := range fields {
+		if strings.IndexByte("CNFDLI", f.kind) >= 0 {
+			a.Fields = append(a.Fields, f)
+		} else {
+			a.Omitted = append(a.Omitted, f.Name)
+		}
+	}
 	for i := range a.Deleted {
 		a.Deleted[i] = dbf[start+i*size] == '*'
 	}
 	body := string(dbf[start:])
-	for j := range fields {
-		f := &fields[j]
+	for j := range a.Fields {
+		f := &a.Fields[j]
 		f.Cells = make([]string, records)
 		for i := range f.Cells {
 			if !a.Deleted[i] {
@@ -67,19 +79,21 @@ func ReadAttributes(dbf []byte, declared encoding.Encoding, maxCells int) (*Attr
 	return a, nil
 }
 
-func readFields(descriptors []byte, recordSize int) ([]Field, error) {
-	var fields []Field
+func readFields(descriptors []byte, recordSize int, wideText bool) (fields []Field, used int, err error) {
 	offset := 1 // past the deletion flag
 	for d := descriptors; len(d) >= 32 && d[0] != '\r'; d = d[32:] {
 		name, _, _ := bytes.Cut(d[:11], []byte{0})
 		f := Field{Name: strings.TrimSpace(string(name)), kind: d[11], offset: offset, width: int(d[16])}
 		f.Numeric = strings.IndexByte("NFI", f.kind) >= 0
+		if wideText && f.kind == 'C' {
+			f.width = int(little.Uint16(d[16:]))
+		}
 		if offset += f.width; offset > recordSize {
-			return nil, fault.Format("field %q of the .dbf file does not fit its records; the file is damaged", f.Name)
+			return nil, 0, fault.Format("field %q of the .dbf file does not fit its records; the file is damaged", f.Name)
 		}
 		fields = append(fields, f)
 	}
-	return fields, nil
+	return fields, offset, nil
 }
 
 // value tidies the raw bytes of a cell.

@@ -27,11 +27,13 @@ func Decode(data []byte, declared encoding.Encoding) (text string, guessed bool,
 		from = unmarkedUTF16(data)
 	}
 	if from == nil && !utf8.Valid(data) {
-		from, guessed = charmap.Windows1252, true
+		if from = unicode.UTF8; !mostlyUTF8(data) {
+			from, guessed = charmap.Windows1252, true
+		}
 	}
 	if from == unicode.UTF8 {
 		if at := firstInvalid(data); at >= 0 {
-			return "", false, fault.Format("line %d is not valid UTF-8; save the file again as UTF-8", Line(string(data), at))
+			return "", false, fault.Format("line %d is not valid UTF-8; correct that line, or save the whole file as UTF-8", Line(string(data), at))
 		}
 	} else if from != nil {
 		if data, err = from.NewDecoder().Bytes(data); err != nil {
@@ -81,6 +83,21 @@ func unmarkedUTF16(data []byte) encoding.Encoding {
 		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
 	}
 	return nil
+}
+
+// mostlyUTF8 knows UTF-8 with a stray byte, which Windows-1252 would garble throughout.
+func mostlyUTF8(data []byte) bool {
+	balance := 0
+	for len(data) > 0 {
+		r, size := utf8.DecodeRune(data)
+		if size > 1 {
+			balance++
+		} else if r == utf8.RuneError {
+			balance--
+		}
+		data = data[size:]
+	}
+	return balance >= 0
 }
 
 func firstInvalid(data []byte) int {
