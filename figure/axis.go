@@ -150,7 +150,7 @@ func formatTick(v, step, size float64) string {
 
 // ticksAcross returns as many ticks as can be labelled side by side along a length.
 func (a axis) ticksAcross(length float64) ticks {
-	for parts := min(int(length/24), 8); ; parts-- {
+	for parts := min(int(length/22), 9); ; parts-- {
 		t := a.ticks(parts)
 		crowded := false
 		for k := 1; k < len(t.values); k++ {

@@ -100,33 +100,38 @@ type patch struct {
 	rings  [][]point
 	area   float64 // within the outer ring
 	colour color.NRGBA
+	border pen
 }
 
 func (c Choropleth) paintAreas(d device, page mapPage, colours colouring) {
 	var patches []patch
 	for i, region := range c.Regions {
+		first, area := len(patches), 0.0
 		for _, polygon := range region {
 			if p, ok := newPatch(polygon, page.place); ok {
-				p.colour = colours.colour(c.Values[i])
-				patches = append(patches, p)
+				patches, area = append(patches, p), area+p.area
 			}
+		}
+		colour := colours.colour(c.Values[i])
+		for k := first; k < len(patches); k++ {
+			patches[k].colour, patches[k].border = colour, borderPen(colour, area)
 		}
 	}
 	// Small polygons go last, so that an enclave shows even if it has no hole to lie in.
 	slices.SortStableFunc(patches, func(a, b patch) int { return cmp.Compare(b.area, a.area) })
 	for _, p := range patches {
 		d.fill(p.colour, p.rings...)
-		d.stroke(p.border(), p.rings...)
+		d.stroke(p.border, p.rings...)
 	}
 }
 
-// border returns a line that fades into the fill as the polygon gets small, so
+// borderPen returns a line that fades into the fill as the region gets small, so
 // that a dense city keeps its colour. It also covers the seams between fills.
-func (p patch) border() pen {
-	const grey, fullSize = 70, 25.0
-	strength := min(math.Sqrt(p.area)/fullSize, 1)
+func borderPen(fill color.NRGBA, area float64) pen {
+	const grey, fullSize = 70, 12.0
+	strength := min(area/(fullSize*fullSize), 1)
 	mix := func(v uint8) uint8 { return uint8(float64(v) + 0.75*strength*(grey-float64(v))) }
-	return pen{colour: color.NRGBA{mix(p.colour.R), mix(p.colour.G), mix(p.colour.B), 255}, width: 0.2 + 0.1*strength}
+	return pen{colour: color.NRGBA{mix(fill.R), mix(fill.G), mix(fill.B), 255}, width: 0.2 + 0.1*strength}
 }
 
 // newPatch places a polygon, with its holes running against its outer ring.

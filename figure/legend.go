@@ -27,7 +27,12 @@ func newLegend(c colouring, title string, upright bool, pageWidth float64) legen
 
 func missingKeyWidth() float64 { return barThickness + tickLength + 2 + tickStyle.width(missingLabel) }
 
-func (l legend) uprightTicks() ticks { return l.ticks(8) }
+func (l legend) uprightTicks() ticks {
+	if l.log {
+		return l.ticks(9)
+	}
+	return l.ticks(8)
+}
 
 // thickness returns the width of an upright legend or the height of a lying one.
 func (l legend) thickness() float64 {
@@ -82,7 +87,7 @@ func (l legend) paintUpright(d device, room box) {
 }
 
 func (l legend) paintLying(d device, room box) {
-	const end = barPoint + gap // also holds half of the outermost label
+	end := max(barPoint+gap, tickStyle.widest(l.ticks(9).labels)/2)
 	key := 0.0
 	if l.missing {
 		key = gap + missingKeyWidth()
@@ -93,7 +98,7 @@ func (l legend) paintLying(d device, room box) {
 	top := room.top + labelStyle.height(len(l.title)) + 3
 	labelStyle.block(d, point{room.left + room.width()/2, room.top}, alignCentre, l.title)
 	l.paintBar(d, length, func(along, across float64) point { return point{left + along, top + across} })
-	frame{box: box{left, top, left + length, top + barThickness}, x: l.axis}.paintBottomAxis(d, l.ticksAcross(length*1.1))
+	frame{box: box{left, top, left + length, top + barThickness}, x: l.axis}.paintBottomAxis(d, l.ticksAcross(length))
 	if l.missing {
 		paintMissingKey(d, point{left + length + end + gap, top})
 	}

@@ -20,7 +20,7 @@ const (
 	// half and a double are equally strong. Zeros and far outliers take the end
 	// colours, which the legend marks with a point.
 	Risk
-	// Probability runs from pale yellow at 0 to dark red at 1.
+	// Probability runs from cream at 0 to dark red at 1.
 	Probability
 	// Diverging is for effects and residuals: linear, blue below 0 and red above.
 	Diverging
@@ -60,7 +60,7 @@ func (s Scale) fit(values []float64, low, high float64) (colouring, error) {
 	case Sequential:
 		c.axis, scheme = all.axis(0).rounded(), "YlGnBu"
 	case Probability:
-		c.axis, scheme = axis{low: 0, high: 1}, "YlOrRd"
+		c.axis, scheme = axis{low: 0, high: 1}, "OrRd"
 	case Risk:
 		limit := riskLimit(values)
 		c.axis, c.diverges = axis{low: 1 / limit, high: limit, log: true}, true
