@@ -17,6 +17,12 @@ func newDomain(sites geo.Sites, scale float64) Domain {
 	return Domain(covmat.NewDomain(sites, scale))
 }
 
+// Bind binds a kernel to sites as a model does, and checks it. Nil means
+// Exponential{}. The scale is that of [Domain]; it sets default priors only.
+func Bind(kernel Kernel, sites geo.Sites, scale float64) (Parametric, error) {
+	return bindKernel(kernel, newDomain(sites, scale))
+}
+
 // bindKernel binds any kernel, a user's included, and checks what it returns.
 // Nil means Exponential{}.
 func bindKernel(kernel Kernel, domain Domain) (Parametric, error) {
@@ -80,19 +86,14 @@ func typicalValues(parameters []glm.Parameter) []float64 {
 	return theta
 }
 
-// knownCovariance returns the covariance of a kernel that has nothing to estimate.
-func knownCovariance(kernel Kernel, domain Domain) (covmat.Function, error) {
-	p, err := bindKernel(kernel, domain)
-	if err != nil {
-		return covmat.Function{}, err
-	}
+// Known returns the covariance of a kernel that has nothing to estimate.
+func (p Parametric) Known() (Covariance, error) {
 	for _, parameter := range p.Parameters {
 		if _, held := heldValue(parameter); !held {
-			return covmat.Function{}, fault.Input("gp: the kernel's %s is not known; give it a value other than zero, or use the kernel of a fit", parameter.Name)
+			return Covariance{}, fault.Input("gp: the kernel's %s is not known; give it a value other than zero, or use the kernel of a fit", parameter.Name)
 		}
 	}
-	c, err := p.At(typicalValues(p.Parameters))
-	return covmat.Function(c), err
+	return p.At(typicalValues(p.Parameters))
 }
 
 // setting is a positive parameter of a kernel as the user left it: with a
