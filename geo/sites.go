@@ -39,7 +39,6 @@ func NewLonLatSites(longitude, latitude []float64) (Sites, error) {
 	if err != nil {
 		return Sites{}, err
 	}
-	s.lonLat, s.euclidean = true, make([]float64, 0, 3*len(longitude))
 	for i, lon := range longitude {
 		lat := latitude[i]
 		if math.Abs(lat) > 90 {
@@ -48,11 +47,19 @@ func NewLonLatSites(longitude, latitude []float64) (Sites, error) {
 		if math.Abs(lon) > 360 {
 			return Sites{}, fault.Input("geo: the longitude in row %d is %v, outside -360 to 360; use NewSites for projected coordinates", i+1, lon)
 		}
-		sinLon, cosLon := sinCosDegrees(lon)
-		sinLat, cosLat := sinCosDegrees(lat)
+	}
+	s.placeOnSphere()
+	return s, nil
+}
+
+// placeOnSphere reads the coordinates as longitude and latitude.
+func (s *Sites) placeOnSphere() {
+	s.lonLat, s.euclidean = true, make([]float64, 0, 3*s.Len())
+	for i := range s.Len() {
+		sinLon, cosLon := sinCosDegrees(s.original[2*i])
+		sinLat, cosLat := sinCosDegrees(s.original[2*i+1])
 		s.euclidean = append(s.euclidean, EarthRadius*cosLat*cosLon, EarthRadius*cosLat*sinLon, EarthRadius*sinLat)
 	}
-	return s, nil
 }
 
 // sinCosDegrees is exact at right angles, so that -180 is 180 and a pole is one site.
