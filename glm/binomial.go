@@ -3,6 +3,7 @@ package glm
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -26,6 +27,12 @@ type Binomial struct {
 func (Binomial) String() string { return "binomial" }
 
 func (f Binomial) sizes() []float64 { return f.Trials }
+
+func (f Binomial) intervals() []Interval { return f.Censored }
+
+func (f Binomial) isBinary() bool {
+	return !slices.ContainsFunc(f.Trials, func(trials float64) bool { return trials > 1 })
+}
 
 // Bind checks the data and returns their likelihood, which has no parameters.
 func (f Binomial) Bind(data Data) (Likelihood, error) {

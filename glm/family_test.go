@@ -105,14 +105,14 @@ func countCases() []familyCase {
 }
 
 func familyCases() []familyCase {
-	return append(countCases(), familyCase{
+	return append(append(countCases(), inflatedCases()...), familyCase{
 		name: "Gaussian", family: glm.Gaussian{Weights: []float64{1, 1, 4}, ErrorVariances: []float64{0, 0, 0.3}},
 		y: []float64{-1, 0.5, 2}, theta: []float64{0.7},
 	})
 }
 
 func TestCountProbabilitiesMatchDirectSums(t *testing.T) {
-	for _, c := range countCases() {
+	for _, c := range append(countCases(), inflatedCases()...) {
 		l := bindFamily(t, c.family, c.y...)
 		for _, eta := range []float64{-6, -2.5, -1, -0.1} {
 			for i, got := range termsAt(l, c.theta, eta).LogDensity {
@@ -151,7 +151,7 @@ func TestFamilyDerivatives(t *testing.T) {
 			}
 			at, up, down := termsAt(l, c.theta, eta), termsAt(l, c.theta, eta+h), termsAt(l, c.theta, eta-h)
 			for i := range c.y {
-				if math.IsInf(up.LogDensity[i], -1) && c.name == "binomial log" {
+				if math.IsInf(up.LogDensity[i], -1) && (c.name == "binomial log" || c.name == "binomial log, inflated") {
 					continue
 				}
 				what := fmt.Sprintf("%s, record %d at %v", c.name, i, eta)

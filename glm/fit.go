@@ -21,6 +21,10 @@ import (
 // whose noise is its only variance follows least squares instead: standard
 // errors use the unbiased variance, intervals use Student's t, and Deviance,
 // Dispersion and Residuals are in the units of the response.
+//
+// With [ZeroInflated], standard errors come from the observed information and
+// allow for the estimation of π. Fitted and Residuals include the extra zeros;
+// Predictions do not.
 type Fit struct {
 	// Coefficients are in the order of [Design.Names].
 	Coefficients []Estimate
@@ -83,9 +87,16 @@ func (m Model) report(ctx context.Context, p *profile, x *mat.Dense, leastSquare
 		f.Parameters, f.Warnings = p.estimates(ctx, f.quantile)
 	}
 
+	var root *mat.TriDense
+	mixture, inflated := m.Family.(interface{ inflation() ZeroInflated })
+	if inflated {
+		root = p.jointRoot(ctx)
+	}
 	s.evaluate(theta, p.best.coordinates)
 	information := s.information(theta)
-	root := s.root(information)
+	if root == nil {
+		root, f.Converged = s.root(information), f.Converged && !inflated
+	}
 	if root == nil {
 		return nil, fault.Numerical("glm: the data do not determine the coefficients at the best fit found; simplify the design, or use the family's default link")
 	}
@@ -110,6 +121,14 @@ func (m Model) report(ctx context.Context, p *profile, x *mat.Dense, leastSquare
 	f.setResiduals(m.Y, s, information, unit)
 	f.Predictions = f.predict(x, s.offset)
 	f.setFitted(m.Family)
+	if inflated {
+		if err := f.inflate(mixture.inflation(), Data{Y: m.Y, IDs: m.IDs}, theta); err != nil {
+			return nil, err
+		}
+	}
+	if squares, df := f.pearson(); df > 0 {
+		f.Dispersion = squares / float64(df)
+	}
 	f.annotate(len(m.Y), len(p.free) == 0)
 	return f, nil
 }
@@ -144,7 +163,6 @@ func (f *Fit) setCoefficients() {
 
 func (f *Fit) setResiduals(y []float64, s *irls, information []float64, unit float64) {
 	f.Residuals = filled(nil, len(y), math.NaN())
-	squares, df := 0.0, -len(f.beta)
 	for _, i := range s.rows {
 		if math.IsNaN(y[i]) {
 			continue
@@ -153,19 +171,19 @@ func (f *Fit) setResiduals(y []float64, s *irls, information []float64, unit flo
 		if score := s.terms.Score[i]; score != 0 {
 			f.Residuals[i] = score / math.Sqrt(information[i]/unit)
 		}
-		squares, df = squares+f.Residuals[i]*f.Residuals[i], df+1
-	}
-	if df > 0 {
-		f.Dispersion = squares / float64(df)
 	}
 }
 
-func (f *Fit) setFitted(family Family) {
-	var sizes []float64
+// sizesOf returns the trials or exposures of a family, or nil for ones.
+func sizesOf(family Family) []float64 {
 	if counted, ok := family.(interface{ sizes() []float64 }); ok {
-		sizes = counted.sizes()
+		return counted.sizes()
 	}
-	f.Fitted = filled(sizes, len(f.Predictions), 1)
+	return nil
+}
+
+func (f *Fit) setFitted(family Family) {
+	f.Fitted = filled(sizesOf(family), len(f.Predictions), 1)
 	for i, prediction := range f.Predictions {
 		f.Fitted[i] *= prediction.Mean
 	}

@@ -41,9 +41,9 @@ func (f Gaussian) Bind(data Data) (Likelihood, error) {
 			weights[i] = g.weights[i]
 		}
 	}
-	noise := f.Noise
+	noise, sd := f.Noise, spread(g.y, weights)
 	if noise.IsZero() {
-		noise = OnSD(mcmc.Exponential{Rate: 1 / spread(g.y, weights)})
+		noise = OnSD(mcmc.Exponential{Rate: 1 / sd})
 	}
 	if err := checkPositivePrior("Noise", noise.Variance()); err != nil {
 		return Likelihood{}, err
@@ -59,7 +59,7 @@ func (f Gaussian) Bind(data Data) (Likelihood, error) {
 		weights[i] = math.Ceil(min(weight, 1))
 	}
 	return Likelihood{
-		Parameters: []Parameter{{Name: "noise", Prior: noise.Variance(), Upper: math.Inf(1)}},
+		Parameters: []Parameter{{Name: "noise", Prior: noise.Variance(), Upper: math.Inf(1), Typical: sd * sd / 2}},
 		Link:       Identity{}, Observed: g.observed, Start: filled(g.y, len(g.y), 0), Scale: spread(g.y, weights),
 		Evaluate: g.evaluate, Information: g.information, Saturated: g.saturated, Simulate: g.simulate,
 	}, nil

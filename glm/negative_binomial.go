@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/geohier/geohier/internal/dense"
 	"github.com/geohier/geohier/mcmc"
 )
 
@@ -28,6 +29,11 @@ func (NegativeBinomial) String() string { return "negative binomial" }
 
 func (f NegativeBinomial) sizes() []float64 { return f.Exposure }
 
+func (f NegativeBinomial) intervals() []Interval { return f.Censored }
+
+// typicalSize gives the multipliers a coefficient of variation of ½.
+const typicalSize = 4
+
 // Bind checks the data and returns their likelihood.
 func (f NegativeBinomial) Bind(data Data) (Likelihood, error) {
 	c, err := newCounts(data, "Exposure", f.Exposure, f.Censored)
@@ -41,13 +47,15 @@ func (f NegativeBinomial) Bind(data Data) (Likelihood, error) {
 	if err := checkPositivePrior("Size", prior); err != nil {
 		return Likelihood{}, err
 	}
-	nb := &negativeBinomial{counts: c}
-	for i, exposure := range c.size {
-		nb.logExposure, nb.byCount = append(nb.logExposure, math.Log(exposure)), append(nb.byCount, i)
+	nb := &negativeBinomial{counts: c, logExposure: make([]float64, len(c.y)), weight: make([]float64, len(c.y))}
+	for i, seen := range c.observed {
+		if seen {
+			nb.logExposure[i], nb.weight[i], nb.byCount = math.Log(c.size[i]), 1, append(nb.byCount, i)
+		}
 	}
 	slices.SortStableFunc(nb.byCount, func(i, j int) int { return cmp.Compare(c.y[i], c.y[j]) })
 	return Likelihood{
-		Parameters: []Parameter{{Name: "size", Prior: prior, Upper: math.Inf(1)}},
+		Parameters: []Parameter{{Name: "size", Prior: prior, Upper: math.Inf(1), Typical: typicalSize}},
 		Link:       Log{}, Observed: c.observed, Start: c.start(Log{}, math.Inf(1)), Scale: 1,
 		Evaluate: nb.evaluate, Information: nb.information, Saturated: nb.saturated, Simulate: nb.simulate,
 	}, nil
@@ -56,35 +64,77 @@ func (f NegativeBinomial) Bind(data Data) (Likelihood, error) {
 type negativeBinomial struct {
 	counts
 	logExposure []float64
-	byCount     []int // records in order of count, so that equal counts share their constant
+	weight      []float64 // 1 for a record with a likelihood term, else 0
+	byCount     []int     // records in order of count, so that equal counts share their constant
 }
 
 // boundedSize keeps the size where its arithmetic is finite. The upper bound is Poisson to rounding.
 func boundedSize(theta []float64) float64 { return min(max(theta[0], 1e-100), 1e100) }
 
 func (nb *negativeBinomial) evaluate(theta, eta []float64, out Terms) {
+	if out.scratch() == nil {
+		return
+	}
 	size := boundedSize(theta)
-	logSize := math.Log(size)
-	previous, constant := -1.0, 0.0
-	for _, i := range nb.byCount {
-		logOdds := nb.logExposure[i] + eta[i] - logSize
-		switch {
-		case !nb.observed[i]:
-			term{}.store(out, i)
-		case nb.interval[i] != nil:
-			censoredNegativeBinomial(*nb.interval[i], size, logOdds).store(out, i)
-		default:
-			y := nb.y[i]
-			p, q := logistic(logOdds)
-			t := term{score: y*q - size*p, curvature: (y + size) * p * q}
-			if out.LogDensity != nil {
-				if y != previous {
-					previous, constant = y, negativeBinomialConstant(y, size)
-				}
-				t.logDensity = constant + negativeBinomialKernel(y, size, logOdds)
+	for from := 0; from < len(nb.y); from += logitChunk {
+		nb.evaluateChunk(size, eta, out, from, min(from+logitChunk, len(nb.y)))
+	}
+	if out.LogDensity != nil {
+		previous, constant := 0.0, 0.0
+		for _, i := range nb.byCount {
+			if y := nb.y[i]; y != previous {
+				previous, constant = y, negativeBinomialConstant(y, size)
 			}
-			t.store(out, i)
+			out.LogDensity[i] += constant
 		}
+	}
+	for _, in := range nb.censored {
+		if i := in.Row; nb.observed[i] {
+			censoredNegativeBinomial(in, size, nb.logExposure[i]+eta[i]-math.Log(size)).store(out, i)
+		}
+	}
+}
+
+// evaluateChunk leaves out the constants, and uses vector exponentials and
+// logarithms. What is left is a binomial term in log(mean/size).
+func (nb *negativeBinomial) evaluateChunk(size float64, eta []float64, out Terms, from, to int) {
+	y := nb.y[from:to]
+	n := len(y)
+	eta, logExposure, weight := eta[from:][:n], nb.logExposure[from:][:n], nb.weight[from:][:n]
+	odds := out.scratch()[from:][:n] // of the less likely outcome
+	var logOdds, rest [logitChunk]float64
+	logSize := math.Log(size)
+	for i := range y {
+		logOdds[i] = logExposure[i] + eta[i] - logSize
+		odds[i] = -math.Abs(logOdds[i])
+	}
+	dense.Exp(odds, odds)
+	// The slice that holds the odds is overwritten last.
+	if out.Curvature != nil {
+		curvature := out.Curvature[from:][:n]
+		for i, e := range odds {
+			curvature[i] = (y[i] + size*weight[i]) * e / ((1 + e) * (1 + e))
+		}
+	}
+	if out.Score != nil {
+		score := out.Score[from:][:n]
+		for i, e := range odds {
+			above := isPositive(logOdds[i])
+			score[i] = (y[i]*(above*e+(1-above)) - size*weight[i]*(above+(1-above)*e)) / (1 + e)
+		}
+	}
+	if out.LogDensity == nil {
+		return
+	}
+	for i, e := range odds {
+		sum, above, failures := 1+e, isPositive(logOdds[i]), size*weight[i]
+		// What rounding drops from the sum is all that is left of it near the Poisson limit.
+		rest[i] = (y[i]*(1-above)-failures*above)*logOdds[i] - (y[i]+failures)*((e-(sum-1))/sum)
+		odds[i] = sum
+	}
+	dense.Log(odds, odds)
+	for i, logSum := range odds {
+		odds[i] = rest[i] - (y[i]+size*weight[i])*logSum
 	}
 }
 
@@ -95,7 +145,7 @@ func (nb *negativeBinomial) information(theta, eta, dst []float64) {
 		if in != nil && nb.observed[i] {
 			dst[i] = censoredNegativeBinomial(*in, size, logOdds).information
 		} else {
-			dst[i] = size * Logit{}.Mean(logOdds)
+			dst[i] = nb.weight[i] * size * Logit{}.Mean(logOdds)
 		}
 	}
 }

@@ -28,6 +28,8 @@ func (Poisson) String() string { return "Poisson" }
 
 func (f Poisson) sizes() []float64 { return f.Exposure }
 
+func (f Poisson) intervals() []Interval { return f.Censored }
+
 // Bind checks the data and returns their likelihood, which has no parameters.
 func (f Poisson) Bind(data Data) (Likelihood, error) {
 	c, err := newCounts(data, "Exposure", f.Exposure, f.Censored)

@@ -1,6 +1,7 @@
 package glm
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -26,7 +27,7 @@ type profile struct {
 	bestAt []float64 // on the free scale
 }
 
-// newProfile starts each parameter at the median of its prior.
+// newProfile starts each parameter at its typical value, or else the median of its prior.
 func newProfile(solver *irls) (*profile, error) {
 	p := &profile{solver: solver}
 	for k, parameter := range solver.likelihood.Parameters {
@@ -36,6 +37,7 @@ func newProfile(solver *irls) (*profile, error) {
 		value := parameter.Prior.Quantile(0.5)
 		if parameter.Prior.Quantile(0) != parameter.Prior.Quantile(1) {
 			bounds := bijection.Interval{Lower: parameter.Lower, Upper: parameter.Upper}
+			value = cmp.Or(parameter.Typical, value)
 			if !bounds.Contains(value) {
 				value, _ = bounds.Constrain(0)
 			}
