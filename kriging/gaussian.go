@@ -1,0 +1,116 @@
+package kriging
+
+import (
+	"fmt"
+
+	"github.com/geohier/geohier/glm"
+	"github.com/geohier/geohier/gp"
+	"github.com/geohier/geohier/internal/covmat"
+	"github.com/geohier/geohier/internal/fault"
+	"github.com/geohier/geohier/internal/records"
+)
+
+// gaussianFit is a Gaussian model at one or more values of its parameters.
+type gaussianFit struct {
+	data    *records.Set
+	options Options
+	// values has one entry for a plug-in prediction, and otherwise one a draw.
+	values          []gaussian
+	notes, warnings []string
+}
+
+func newGaussianFit[F Fit](fit F, options Options) (*gaussianFit, error) {
+	g := &gaussianFit{options: options}
+	var err error
+	switch fit := any(fit).(type) {
+	case gp.Marginal:
+		err = g.fromModel(fit)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("kriging: %w", err)
+	}
+	for k := range g.values {
+		if v := &g.values[k]; options.Observation {
+			v.noise = v.nugget
+		}
+	}
+	if g.isLocal() {
+		g.notes = append(g.notes, fmt.Sprintf("each target is predicted from its %d nearest records", options.Neighbours))
+	}
+	return g, nil
+}
+
+func (g *gaussianFit) checkData(m gp.Marginal) (err error) {
+	g.data, err = records.Check(records.Data{Sites: m.Sites, Loadings: m.Loadings, Y: m.Y, Design: m.Design, Offset: m.Offset,
+		Nugget: m.Nugget, NuggetPrior: m.NuggetPrior, NoNugget: m.NoNugget, ErrorVariances: m.ErrorVariances, IDs: m.IDs})
+	return err
+}
+
+// fromModel takes a model whose kernel and nugget are known.
+func (g *gaussianFit) fromModel(m gp.Marginal) error {
+	if err := g.checkData(m); err != nil {
+		return err
+	}
+	kernel, err := gp.Bind(m.Kernel, m.Sites, 1)
+	if err != nil {
+		return err
+	}
+	covariance, err := kernel.Known()
+	if err != nil {
+		return err
+	}
+	nugget, err := knownNugget(m)
+	if err != nil {
+		return err
+	}
+	if nugget == 0 {
+		if err := g.data.CheckRepeats(); err != nil {
+			return err
+		}
+	}
+	held := g.options.Coefficients
+	if held != nil && len(held) != len(g.data.Names) {
+		return fault.Input("Options.Coefficients has %d values, but the design has the columns %q; give one a column", len(held), g.data.Names)
+	}
+	g.values = []gaussian{{data: g.data, covariance: covmat.Function(covariance), nugget: nugget, coefficients: belief{held: held}}}
+	return nil
+}
+
+func knownNugget(m gp.Marginal) (float64, error) {
+	if m.NoNugget || m.Nugget > 0 {
+		return m.Nugget, nil
+	}
+	if prior := m.NuggetPrior.Variance(); prior != nil {
+		if nugget := prior.Quantile(0); nugget == prior.Quantile(1) && nugget >= 0 && !notFinite(nugget) {
+			return nugget, nil
+		}
+	}
+	return 0, fault.Input("the nugget is not known; set Nugget or NoNugget, or predict from a fit of the model")
+}
+
+func (g *gaussianFit) isLocal() bool {
+	return g.options.Neighbours > 0 && g.options.Neighbours < len(g.data.Observed)
+}
+
+func (g *gaussianFit) mixture(targets Targets) (*mixture, error) {
+	if targets.Effects != nil || targets.Weights != nil {
+		return nil, fault.Input("kriging: Targets.Effects and Weights serve a glm.Posterior; leave them nil for a Gaussian model")
+	}
+	return &mixture{laws: len(g.values), shared: 1, law: g.conditioner(), link: glm.Identity{},
+		sites: g.data.Sites, design: g.data.Design, hasOffset: g.data.Offset != nil, notes: g.notes, warnings: g.warnings}, nil
+}
+
+// conditioner chooses how the model is conditioned on its records.
+func (g *gaussianFit) conditioner() func(w *scratch, k int) (law, error) {
+	all := span(0, len(g.data.Observed))
+	if g.isLocal() {
+		search := newSearch(g.data.Support, all)
+		return func(_ *scratch, k int) (law, error) {
+			return &local{gaussian: &g.values[k], search: search, neighbours: g.options.Neighbours}, nil
+		}
+	}
+	return func(w *scratch, k int) (law, error) {
+		s := new(system)
+		return s, s.solve(w, &g.values[k], all)
+	}
+}

@@ -1,0 +1,37 @@
+package kriging_test
+
+import (
+	"math"
+	"testing"
+)
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func square(x float64) float64 { return x * x }
+
+func mapped(values []float64, f func(float64) float64) []float64 {
+	result := make([]float64, len(values))
+	for i, v := range values {
+		result[i] = f(v)
+	}
+	return result
+}
+
+// near compares to a tolerance that is relative for values above 1.
+func near(t *testing.T, what string, got, want []float64, tolerance float64) {
+	t.Helper()
+	if len(got) != len(want) || len(want) == 0 {
+		t.Fatalf("%s: got %d values, want %d", what, len(got), len(want))
+	}
+	for i := range want {
+		if !(math.Abs(got[i]-want[i]) <= tolerance*max(1, math.Abs(want[i]))) {
+			t.Errorf("%s[%d] = %.12g, want %.12g", what, i, got[i], want[i])
+			return
+		}
+	}
+}

@@ -1,0 +1,121 @@
+package kriging
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/geohier/geohier/glm"
+	"github.com/geohier/geohier/internal/fault"
+	"github.com/geohier/geohier/internal/parallel"
+)
+
+// Predict returns the predictive distribution of each target. A target's result
+// does not depend on the other targets, and memory beyond the targets and the
+// result does not grow with their number.
+func Predict[F Fit](ctx context.Context, fit F, targets Targets, options Options) (*Prediction, error) {
+	r, err := start(ctx, fit, targets, options)
+	if err != nil {
+		return nil, err
+	}
+	return r.predict(ctx, nil)
+}
+
+// predict also hands each target's distribution to visit, if that is not nil, from any worker.
+func (r *run) predict(ctx context.Context, visit func(target int, d *distribution)) (*Prediction, error) {
+	n, rows := r.places.count, r.laws*r.shared
+	prediction := r.newPrediction()
+	if r.simulated() {
+		rows *= 2 * r.pairs()
+		prediction.Notes = append(prediction.Notes, fmt.Sprintf("each average is taken after the transformation, in %d simulations", rows))
+	}
+	r.total = n * r.laws
+	var means, variances []float64
+	size := max(min(chunkValues/rows, chunkTargets), 1)
+	for first := 0; first < n; first += size {
+		end := min(first+size, n)
+		c := components{first, shaped(&means, rows, end-first), shaped(&variances, r.laws, end-first)}
+		if err := r.fill(ctx, c, prediction); err != nil {
+			return nil, err
+		}
+		if err := r.summarise(ctx, c, prediction, visit); err != nil {
+			return nil, err
+		}
+	}
+	prediction.Warnings = r.allWarnings()
+	return prediction, nil
+}
+
+// fill finds the components of a chunk, and the integration errors of its blocks.
+func (r *run) fill(ctx context.Context, c components, prediction *Prediction) error {
+	batches := r.batches(c.first, c.first+c.means.Cols)
+	check := r.newIntegrationCheck(c, batches)
+	err := r.sweep(ctx, len(batches), func(w *scratch, l law, k, i int) (err error) {
+		b := batches[i]
+		defer r.advance(b.len())
+		means, variances := c.of(k, b)
+		if r.simulated() {
+			clear(variances)
+			err = r.simulateBlocks(w, l, k, b, means)
+		} else {
+			err = r.marginals(w, l, b, means, variances)
+		}
+		if err != nil || check == nil {
+			return err
+		}
+		return check.add(w, l, k, i)
+	})
+	if err == nil && check != nil {
+		check.report(prediction.IntegrationError)
+	}
+	return err
+}
+
+func (r *run) summarise(ctx context.Context, c components, p *Prediction, visit func(target int, d *distribution)) error {
+	scale := r.scale
+	if r.simulated() {
+		scale = glm.Identity{} // the simulations are on the scale already
+	}
+	cuts := make([]float64, len(p.Thresholds))
+	for k, threshold := range p.Thresholds {
+		cuts[k] = predictorOf(scale, threshold)
+	}
+	lower, upper := newProbability((1-p.Level)/2), newProbability((1+p.Level)/2)
+	var probabilities []probability
+	for _, value := range p.Probabilities {
+		probabilities = append(probabilities, newProbability(value))
+	}
+	const stretch = 64
+	distributions := make([]distribution, len(r.workers))
+	return parallel.For(ctx, len(r.workers), (c.means.Cols+stretch-1)/stretch, func(worker, part int) error {
+		d := &distributions[worker]
+		for column := part * stretch; column < min((part+1)*stretch, c.means.Cols); column++ {
+			i := c.first + column
+			d.load(c, column, scale)
+			if p.Mean[i], p.SD[i] = d.moments(); notFinite(p.Mean[i]) || notFinite(p.SD[i]) {
+				return overflow("target " + fault.Record(r.places.IDs, i))
+			}
+			p.Lower[i], p.Upper[i] = d.quantile(lower), d.quantile(upper)
+			for k, probability := range probabilities {
+				p.Quantiles[k][i] = d.quantile(probability)
+			}
+			for k, cut := range cuts {
+				p.Exceedance[k][i] = d.above(cut)
+			}
+			if visit != nil {
+				visit(i, d)
+			}
+		}
+		return nil
+	})
+}
+
+func (r *run) newPrediction() *Prediction {
+	n, o := r.places.count, r.options
+	p := &Prediction{
+		Level: o.Level, Probabilities: append([]float64(nil), o.Quantiles...), Thresholds: append([]float64(nil), o.Thresholds...),
+		First: r.places.first, Total: max(r.places.total, n), Notes: slices.Clone(r.notes),
+	}
+	p.allocate(n, r.places.terms != nil)
+	return p
+}

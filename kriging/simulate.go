@@ -1,0 +1,122 @@
+package kriging
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/geohier/geohier/internal/dense"
+	"github.com/geohier/geohier/internal/fault"
+	"github.com/geohier/geohier/internal/stream"
+)
+
+// maxJoint is the most points that are drawn together. Their covariance matrix takes 800 MB.
+const maxJoint = 10_000
+
+// simulator is the scratch space of joint draws.
+type simulator struct {
+	means, covariance, diagonal, noise, values []float64
+}
+
+// deviations returns count rows, in scratch space, that are normal with mean
+// zero and the covariance in the lower triangle of c, which it overwrites.
+// The covariance may be singular, as at a repeated target or on a record.
+func deviations(w *scratch, rng *rand.Rand, c dense.Matrix, count int) dense.Matrix {
+	noise := shaped(&w.simulation.noise, count, c.Rows)
+	for k := range noise.Data {
+		noise.Data[k] = rng.NormFloat64()
+	}
+	// The upper triangle keeps a copy, in case the factorisation fails.
+	diagonal := sized(&w.simulation.diagonal, c.Rows)
+	for i := range diagonal {
+		diagonal[i] = c.At(i, i)
+		for j, value := range c.Row(i)[:i] {
+			c.Set(j, i, value)
+		}
+	}
+	if w.dense.Cholesky(c) == nil {
+		w.dense.MulRows(c, noise)
+		return noise
+	}
+	root := pivotedRoot(c, diagonal)
+	draws := dense.New(count, c.Rows)
+	w.dense.Mul(false, false, 1, noise.View(0, 0, count, root.Rows), root, 0, draws)
+	return draws
+}
+
+// pivotedRoot returns R, with as few rows as it needs, such that RᵀR has the
+// strict upper triangle of c and the given diagonal, which it overwrites.
+func pivotedRoot(c dense.Matrix, diagonal []float64) dense.Matrix {
+	n := c.Rows
+	root := dense.Matrix{Cols: n, Stride: n}
+	negligible := 1e-12 * floats.Max(diagonal)
+	var column []float64
+	for root.Rows < n {
+		pivot := floats.MaxIdx(diagonal)
+		if !(diagonal[pivot] > negligible) {
+			break
+		}
+		root.Data, column = append(root.Data, make([]float64, n)...), column[:0]
+		row := root.Data[root.Rows*n:]
+		for j := range row {
+			row[j] = c.At(min(pivot, j), max(pivot, j))
+		}
+		for k := range root.Rows {
+			column = append(column, root.At(k, pivot))
+		}
+		dense.MulVec(true, -1, root, column, 1, row)
+		sd := math.Sqrt(diagonal[pivot])
+		for j := range row {
+			// No correlation passes 1, even where the matrix is all rounding error.
+			most := math.Sqrt(diagonal[j])
+			row[j] = min(max(row[j]/sd, -most), most)
+			diagonal[j] = max(diagonal[j]-row[j]*row[j], 0)
+		}
+		row[pivot], diagonal[pivot] = sd, 0
+		root.Rows++
+	}
+	return root
+}
+
+// pairs is the number of antithetic pairs that each component gives a block.
+func (r *run) pairs() int {
+	count := r.laws * r.shared
+	return (r.options.Simulations + count - 1) / count
+}
+
+// simulateBlocks fills each target's column with law k's draws of its sum on the
+// scale. Every target gets the same random numbers, so none depends on another.
+func (r *run) simulateBlocks(w *scratch, l law, k int, b *batch, draws dense.Matrix) error {
+	for i := range b.len() {
+		block := b.slice(i, i+1)
+		n, s := block.points.Len(), &w.simulation
+		if n > maxJoint {
+			return fault.TooLarge("kriging: %s has %d sites, and at most %d are simulated together; give it fewer", b.name(i), n, maxJoint)
+		}
+		means, covariance := shaped(&s.means, r.shared, n), shaped(&s.covariance, n, n)
+		if err := r.joint(w, l, block.nodes(), means, covariance); err != nil {
+			return err
+		}
+		noise := deviations(w, stream.New(r.options.Seed, uint64(k)), covariance, draws.Rows/2)
+		for j := range draws.Rows {
+			pair, sign := j/2, float64(1-j%2*2)
+			r.transform(w, &block, means.Row(pair%r.shared), sign, noise.Row(pair), draws.Row(j)[i:i+1])
+		}
+	}
+	return nil
+}
+
+// transform writes a draw of the targets on the scale, from one of the
+// predictor: mean + sign × noise. That is at the points if the run is simulated.
+func (r *run) transform(w *scratch, b *batch, mean []float64, sign float64, noise, dst []float64) {
+	values := floats.AddScaledTo(sized(&w.simulation.values, len(mean)), mean, sign, noise)
+	for j, eta := range values {
+		values[j] = r.scale.Mean(eta)
+	}
+	if r.simulated() {
+		b.sum(dst, values)
+	} else {
+		copy(dst, values)
+	}
+}
