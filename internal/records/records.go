@@ -43,6 +43,8 @@ type Set struct {
 	// Seen says which records have a response, and Observed lists them.
 	Seen     []bool
 	Observed []int
+	// All is the support of every record, observed or not.
+	All *Support
 
 	// The rest has one entry or row for each of Observed.
 
@@ -74,7 +76,7 @@ func Check(d Data) (*Set, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.Support = all.Select(s.Observed)
+	s.All, s.Support = all, all.Select(s.Observed)
 	s.X = dense.New(len(s.Observed), len(s.Names))
 	if len(s.Names) == 0 {
 		return s, nil

@@ -118,6 +118,21 @@ func (s *Support) Select(rows []int) *Support {
 	return selected
 }
 
+// Distinct returns the support without repeats, in order of first appearance,
+// and each record's index in it.
+func (s *Support) Distinct() (distinct *Support, index []int) {
+	number := map[string]int{}
+	var rows []int
+	for i := range s.Len() {
+		key := s.key(i)
+		if _, seen := number[key]; !seen {
+			number[key], rows = len(rows), append(rows, i)
+		}
+		index = append(index, number[key])
+	}
+	return s.Select(rows), index
+}
+
 // Apply writes each record's weighted sum of values, which has one value a point.
 // It stops at the end of dst.
 func (s *Support) Apply(dst, values []float64) {

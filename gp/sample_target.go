@@ -1,0 +1,257 @@
+package gp
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/geohier/geohier/internal/bijection"
+	"github.com/geohier/geohier/internal/dense"
+	"github.com/geohier/geohier/internal/fault"
+	"github.com/geohier/geohier/internal/hyper"
+	"github.com/geohier/geohier/internal/maximise"
+	"github.com/geohier/geohier/internal/parallel"
+	"github.com/geohier/geohier/mcmc"
+)
+
+// collapsed is the posterior of theta with β and the process integrated out. All
+// chains share it.
+type collapsed struct {
+	*boundMarginal
+	basis *meanBasis
+	// space has the continuous parameters, and each sheet sets the discrete ones.
+	space    *hyper.Space
+	discrete []int
+	sheets   []sheet
+	// logVariances are the axes of space that are logarithms of variances.
+	logVariances []int
+}
+
+// sheet is one combination of the discrete parameters' values, with a normal
+// approximation to the rest. A model with no discrete prior has one sheet.
+type sheet struct {
+	atoms    []float64
+	logPrior float64
+	whitener whitener
+	mode     []float64
+	root     dense.Matrix // of the covariance
+	// chance is the probability of proposing the sheet.
+	chance float64
+}
+
+// maxSheets bounds the combinations that get a sheet. A finer grid moves as a
+// continuous parameter does.
+const maxSheets = 1000
+
+func (b *boundMarginal) newCollapsed(ctx context.Context, options mcmc.Options) (*collapsed, error) {
+	basis, err := b.priorBasis()
+	if err != nil {
+		return nil, err
+	}
+	c := &collapsed{boundMarginal: b, basis: basis, sheets: []sheet{{}}}
+	parameters := hyperOf(b.parameters)
+	for _, i := range b.free() {
+		if prior, ok := parameters[i].Prior.(mcmc.DiscretePrior); ok && c.split(i, prior) {
+			parameters[i].Prior = mcmc.Fixed{Value: prior.Quantile(0.5)}
+		}
+	}
+	if c.space, err = hyper.Posterior(parameters); err != nil {
+		return nil, fmt.Errorf("gp: %w", err)
+	}
+	for k := range c.space.Dim() {
+		if i, interval := c.space.Axis(k); slices.Contains(b.variances(), i) && interval == (bijection.Interval{Upper: math.Inf(1)}) {
+			c.logVariances = append(c.logVariances, k)
+		}
+	}
+	// Cores that no chain takes go to the factorisations.
+	exact := b.newExactWhitener(basis, max(1, parallel.Workers(options.Workers)/max(1, cmp.Or(options.Chains, 4))))
+	if err := c.approximate(ctx, exact, options.Workers); err != nil {
+		return nil, err
+	}
+	return c, nil
+}
+
+// split gives each sheet one for each value of parameter i, unless that makes too many.
+func (c *collapsed) split(i int, prior mcmc.DiscretePrior) bool {
+	values, probabilities := prior.Atoms()
+	if len(c.sheets)*len(values) > maxSheets {
+		return false
+	}
+	var sheets []sheet
+	for _, s := range c.sheets {
+		for k, value := range values {
+			sheets = append(sheets, sheet{atoms: append(slices.Clone(s.atoms), value), logPrior: s.logPrior + math.Log(probabilities[k])})
+		}
+	}
+	c.discrete, c.sheets = append(c.discrete, i), sheets
+	return true
+}
+
+// approximate finds each sheet's mode, and weighs the sheets by Laplace's method.
+func (c *collapsed) approximate(ctx context.Context, exact *exactWhitener, workers int) error {
+	evidence, failures := make([]float64, len(c.sheets)), make([]error, len(c.sheets))
+	err := parallel.For(ctx, workers, len(c.sheets), func(_, k int) (err error) {
+		s := &c.sheets[k]
+		if s.whitener = exact; c.hasFixedShape() {
+			if s.whitener, err = exact.reduce(ctx, c.typical(s)); err != nil {
+				return err
+			}
+		}
+		evidence[k], failures[k] = c.findMode(ctx, s)
+		return ctx.Err()
+	})
+	if err != nil {
+		return err
+	}
+	highest, total := floats.Max(evidence), 0.0
+	for k, failure := range failures {
+		if failure != nil {
+			return failure // leaving its sheet out would change the prior
+		}
+		// The floor covers a sheet that Laplace's method underrates.
+		c.sheets[k].chance = math.Exp(evidence[k]-highest) + 0.05*math.Exp((evidence[k]-highest)/4) + 0.01/float64(len(evidence))
+		total += c.sheets[k].chance
+	}
+	for k := range c.sheets {
+		c.sheets[k].chance /= total
+	}
+	return nil
+}
+
+// hasFixedShape reports whether, within a sheet, Σ is variance × C + (nugget + known) × I for one C.
+func (c *collapsed) hasFixedShape() bool {
+	return len(c.kernel.Variances) == 1 && slices.Min(c.data.Known) == slices.Max(c.data.Known) &&
+		len(without(without(c.free(), c.discrete...), c.variances()...)) == 0
+}
+
+// typical returns a plausible theta on a sheet.
+func (c *collapsed) typical(s *sheet) []float64 {
+	theta := typicalValues(c.parameters)
+	c.setAtoms(theta, s)
+	return theta
+}
+
+func (c *collapsed) setAtoms(theta []float64, s *sheet) {
+	for k, i := range c.discrete {
+		theta[i] = s.atoms[k]
+	}
+}
+
+func (c *collapsed) findMode(ctx context.Context, s *sheet) (logEvidence float64, err error) {
+	at := c.newPosition()
+	problem := maximise.Problem{Tolerance: 0.005, Value: func(x []float64) float64 {
+		if ctx.Err() != nil {
+			return math.Inf(-1)
+		}
+		return c.evaluate(at, s, x)
+	}}
+	starts := c.rankedStarts(c.typical(s), without(c.free(), c.discrete...), c.basis.variance, func(theta []float64) float64 {
+		return problem.Value(c.coordinates(theta))
+	})
+	// The priors' medians serve when the priors are far from the data.
+	candidates := c.space.Starts()
+	for _, u := range candidates {
+		c.toTotal(u)
+	}
+	if len(starts) > 0 {
+		candidates = append(candidates, c.coordinates(starts[0].theta))
+	}
+	best, err := problem.From(ctx, problem.Highest(candidates))
+	if err != nil {
+		return 0, cmp.Or(ctx.Err(), at.failure, fault.Numerical("gp: the posterior density is not finite at any start; check the priors"))
+	}
+	dim := len(best.X)
+	s.mode, s.root = best.X, dense.New(dim, dim)
+	if dim > 0 {
+		covariance, _ := maximise.Covariance(problem.Curvature(best.X), 4)
+		mat.NewDense(dim, dim, s.root.Data).Copy(covariance)
+		if new(dense.Work).Cholesky(s.root) != nil {
+			return 0, fault.Numerical("gp: the posterior is too narrow to sample; give a parameter with a very tight prior a value instead")
+		}
+	}
+	return best.Value + dense.LogDet(s.root)/2, nil
+}
+
+// position is a theta with all that is known at it.
+type position struct {
+	theta, u []float64
+	trend    *trendFit
+	failure  error // the latest reason for a density of 0
+}
+
+func (c *collapsed) newPosition() *position {
+	return &position{theta: make([]float64, len(c.parameters)), u: make([]float64, c.space.Dim()), trend: newTrendFit(c.basis)}
+}
+
+// evaluate moves p to the coordinates x of a sheet, and returns the log density.
+func (c *collapsed) evaluate(p *position, s *sheet, x []float64) float64 {
+	copy(p.u, x)
+	c.fromTotal(p.u)
+	logPrior := c.space.Constrain(p.u, p.theta)
+	if !(logPrior > math.Inf(-1)) {
+		return math.Inf(-1)
+	}
+	c.setAtoms(p.theta, s)
+	if err := p.trend.at(s.whitener, p.theta); err != nil {
+		p.failure = err
+		return math.Inf(-1)
+	}
+	return s.logPrior + logPrior + p.trend.logMarginal()
+}
+
+// coordinates returns those of theta. A value outside its prior becomes the median.
+func (c *collapsed) coordinates(theta []float64) []float64 {
+	x := make([]float64, c.space.Dim())
+	for k := range x {
+		i, interval := c.space.Axis(k)
+		value := theta[i]
+		if prior, ok := c.parameters[i].Prior.(mcmc.DiscretePrior); ok {
+			atoms, _ := prior.Atoms()
+			cell, _ := slices.BinarySearch(atoms, value)
+			value = float64(min(cell, len(atoms)-1)) + 0.5
+		} else if !interval.Contains(value) {
+			value = c.parameters[i].Prior.Quantile(0.5)
+		}
+		x[k] = interval.Free(value)
+	}
+	c.toTotal(x)
+	return x
+}
+
+// toTotal replaces log variances with the log of their total, and their log
+// ratios to the first. Data fix the total far better than its split, and this
+// straightens the ridge that results. The Jacobian is 1.
+func (c *collapsed) toTotal(u []float64) {
+	if len(c.logVariances) < 2 {
+		return
+	}
+	first, sum := c.logVariances[0], 1.0
+	for _, k := range c.logVariances[1:] {
+		u[k] -= u[first]
+		sum += math.Exp(u[k])
+	}
+	u[first] += math.Log(sum)
+}
+
+// fromTotal undoes toTotal.
+func (c *collapsed) fromTotal(x []float64) {
+	if len(c.logVariances) < 2 {
+		return
+	}
+	first, sum := c.logVariances[0], 1.0
+	for _, k := range c.logVariances[1:] {
+		sum += math.Exp(x[k])
+	}
+	x[first] -= math.Log(sum)
+	for _, k := range c.logVariances[1:] {
+		x[k] += x[first]
+	}
+}
+
+// warmup is the number of iterations that a chain needs to fit its proposal.
+func (c *collapsed) warmup() int { return max(200, 60*c.space.Dim()) }
