@@ -1,6 +1,9 @@
 package gp
 
-import "github.com/geohier/geohier/glm"
+import (
+	"github.com/geohier/geohier/geo"
+	"github.com/geohier/geohier/glm"
+)
 
 // Kernel is a stationary covariance function whose parameters may be unknown.
 type Kernel interface {
@@ -20,6 +23,8 @@ type Domain struct {
 	Spacing, Extent float64
 	// Scale is the size of a large standard deviation of the process.
 	Scale float64
+	// Sites are the distinct sites, for a kernel that needs to know more.
+	Sites geo.Sites
 }
 
 // Parametric is a kernel bound to a domain. Its functions take the values of

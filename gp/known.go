@@ -41,6 +41,12 @@ func fillKernel(kernel Kernel, theta []float64) (filled Kernel, rest []float64, 
 		if filled, rest, ok = fillKernel(k.Kernel, theta); ok {
 			return Anisotropic{Kernel: filled, Angle: principalAngle(rest[0]), Ratio: rest[1]}, rest[2:], true
 		}
+	case SpaceTime:
+		if k.Space, rest, ok = fillKernel(k.Space, theta); !ok {
+			return nil, nil, false
+		}
+		k.Time, rest, ok = fillKernel(k.Time, slices.Concat([]float64{1}, rest))
+		return k, rest, ok
 	case Sum:
 		sum := make(Sum, len(k))
 		for j := range k {

@@ -108,11 +108,17 @@ func shiftDerived(derived []glm.Derived, first, end int, suffix string) []glm.De
 
 type summands []covmat.Function
 
-var summandBuffers = sync.Pool{New: func() any { return new([]float64) }}
+var termBuffers = sync.Pool{New: func() any { return new([]float64) }}
+
+// borrowTerm returns scratch space of length n, to be put back in termBuffers.
+func borrowTerm(n int) *[]float64 {
+	buffer := termBuffers.Get().(*[]float64)
+	*buffer = slices.Grow((*buffer)[:0], n)[:n]
+	return buffer
+}
 
 func (s summands) ofDistance(dst, distances []float64) {
-	n, buffer := len(distances), summandBuffers.Get().(*[]float64)
-	*buffer = slices.Grow((*buffer)[:0], 2*n)[:2*n]
+	n, buffer := len(distances), borrowTerm(2*len(distances))
 	term, kept := (*buffer)[:n], (*buffer)[n:]
 	copy(kept, distances) // dst may be distances
 	s[0].OfDistance(dst, kept)
@@ -120,16 +126,15 @@ func (s summands) ofDistance(dst, distances []float64) {
 		f.OfDistance(term, kept)
 		dense.Axpy(1, term, dst)
 	}
-	summandBuffers.Put(buffer)
+	termBuffers.Put(buffer)
 }
 
 func (s summands) ofLag(dst []float64, lags [][]float64) {
-	term := summandBuffers.Get().(*[]float64)
-	*term = slices.Grow((*term)[:0], len(dst))[:len(dst)]
+	term := borrowTerm(len(dst))
 	s[0].AtLags(dst, lags)
 	for _, f := range s[1:] {
 		f.AtLags(*term, lags)
 		dense.Axpy(1, *term, dst)
 	}
-	summandBuffers.Put(term)
+	termBuffers.Put(term)
 }

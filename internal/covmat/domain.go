@@ -18,6 +18,7 @@ type Domain struct {
 	Centre          []float64
 	Spacing, Extent float64
 	Scale           float64
+	Sites           geo.Sites
 }
 
 // maxProbes is the most sites whose nearest neighbour is sought.
@@ -27,7 +28,7 @@ const maxProbes = 10_000
 func NewDomain(sites geo.Sites, scale float64) Domain {
 	distinct, _ := sites.Distinct()
 	coordinates, dim := distinct.Euclidean()
-	d := Domain{Dim: dim, LonLat: sites.IsLonLat(), Centre: make([]float64, dim), Scale: scale}
+	d := Domain{Dim: dim, LonLat: sites.IsLonLat(), Centre: make([]float64, dim), Scale: scale, Sites: distinct}
 	n := distinct.Len()
 	if n == 0 {
 		return d
