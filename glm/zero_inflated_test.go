@@ -153,15 +153,14 @@ func TestZeroInflatedGivesAnySubsetOfTerms(t *testing.T) {
 
 func TestZeroProbabilitiesOfNewRecords(t *testing.T) {
 	family := glm.ZeroInflated{Family: glm.NegativeBinomial{}, Design: designOf(t, glm.Covariate("x", []float64{10, 20, 30}))}
-	at, err := family.Probabilities(2, glm.Covariate("x", []float64{20, 40}))
+	at, err := family.ProbabilityAt(designOf(t, glm.Covariate("x", []float64{20, 40})), 2)
 	if err != nil {
 		t.Fatal(err)
 	}
-	got := make([]float64, 2)
-	at([]float64{7, 0.2, math.Ln2}, got)
-	wantClose(t, "at the mean", got[0], 0.2, 1e-14)
-	wantClose(t, "two standard deviations above", got[1], 0.5, 1e-14)
-	_, err = family.Probabilities(2)
+	theta := []float64{7, 0.2, math.Ln2}
+	wantClose(t, "at the mean", at(theta, 0), 0.2, 1e-14)
+	wantClose(t, "two standard deviations above", at(theta, 1), 0.5, 1e-14)
+	_, err = family.ProbabilityAt(glm.Design{}, 2)
 	wantRefusal(t, err, `"x"`)
 }
 

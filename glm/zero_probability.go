@@ -68,10 +68,12 @@ func (o inflationOdds) at(x *mat.Dense) inflationOdds {
 	return o
 }
 
+// farthestLogOdds keeps the odds finite at a probability of 0 or 1.
+const farthestLogOdds = 700
+
 // fill writes the log odds of each record, given zero_probability and the slopes.
 func (o inflationOdds) fill(dst, own []float64) {
-	const farthest = 700 // keeps the odds finite at a probability of 0 or 1
-	intercept := min(max(Logit{}.Predictor(own[0]), -farthest), farthest)
+	intercept := min(max(Logit{}.Predictor(own[0]), -farthestLogOdds), farthestLogOdds)
 	for i := range dst {
 		dst[i] = intercept
 	}
@@ -116,11 +118,11 @@ func isBinary(family Family) bool {
 	return ok && f.isBinary()
 }
 
-// Probabilities returns a function that writes π, the probability of an extra
-// zero, for each of a number of new records. Their terms are as in
-// [Design.ForRecords]. The function takes the values of the family's parameters,
-// and is safe for concurrent calls.
-func (f ZeroInflated) Probabilities(records int, terms ...Term) (func(theta, dst []float64), error) {
+// ProbabilityAt returns π, the probability of an extra zero, as a function of
+// the values of the family's parameters and of a new record, counted from 0. The
+// design of that many new records comes from Design.ForRecords. The function is
+// safe for concurrent calls.
+func (f ZeroInflated) ProbabilityAt(design Design, records int) (func(theta []float64, record int) float64, error) {
 	fitted := 1
 	if len(f.Design.variables) > 0 {
 		fitted = f.Design.variables[0].records()
@@ -129,26 +131,22 @@ func (f ZeroInflated) Probabilities(records int, terms ...Term) (func(theta, dst
 	if err != nil {
 		return nil, err
 	}
-	if !odds.isConstant() {
-		design, err := f.Design.ForRecords(terms...)
-		if err != nil {
-			return nil, err
-		}
-		x, err := design.Matrix(records)
-		if err != nil {
-			return nil, err
-		}
-		odds = odds.at(x)
+	if odds.isConstant() {
+		return func(theta []float64, _ int) float64 { return theta[len(theta)-1] }, nil
 	}
-	return func(theta, dst []float64) {
-		dst = dst[:records]
-		odds.fill(dst, theta[len(theta)-len(odds.names)-1:])
-		for i, logOdds := range dst {
-			dst[i] = -logOdds
+	if design, err = f.Design.ForRecords(Term{variables: design.variables}); err != nil {
+		return nil, err
+	}
+	x, err := design.Matrix(records)
+	if err != nil {
+		return nil, err
+	}
+	odds = odds.at(x)
+	return func(theta []float64, record int) float64 {
+		own, shift := theta[len(theta)-len(odds.columns)-1:], 0.0
+		for j, column := range odds.columns {
+			shift += own[1+j] * column[record]
 		}
-		dense.Exp(dst, dst)
-		for i, against := range dst {
-			dst[i] = 1 / (1 + against)
-		}
+		return own[0] / (own[0] + (1-own[0])*math.Exp(min(max(-shift, -farthestLogOdds), farthestLogOdds)))
 	}, nil
 }
