@@ -1,11 +1,16 @@
 package kriging
 
 import (
+	"cmp"
 	"fmt"
+	"reflect"
+
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/geohier/geohier/glm"
 	"github.com/geohier/geohier/gp"
 	"github.com/geohier/geohier/internal/covmat"
+	"github.com/geohier/geohier/internal/dense"
 	"github.com/geohier/geohier/internal/fault"
 	"github.com/geohier/geohier/internal/records"
 )
@@ -25,6 +30,10 @@ func newGaussianFit[F Fit](fit F, options Options) (*gaussianFit, error) {
 	switch fit := any(fit).(type) {
 	case gp.Marginal:
 		err = g.fromModel(fit)
+	case *gp.Fit:
+		err = g.fromEstimates(fit)
+	case *gp.Posterior:
+		err = g.fromDraws(fit)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("kriging: %w", err)
@@ -76,6 +85,67 @@ func (g *gaussianFit) fromModel(m gp.Marginal) error {
 	return nil
 }
 
+// fromEstimates plugs in the kernel and nugget. A neighbourhood uses the fit's
+// coefficients, with their covariance, since it could estimate them only badly.
+func (g *gaussianFit) fromEstimates(fit *gp.Fit) error {
+	if fit == nil || reflect.ValueOf(*fit).IsZero() {
+		return fault.Input("the fit is empty; use the result of Marginal.Fit, and check its error")
+	}
+	if err := g.fromModel(fit.Marginal()); err != nil {
+		return err
+	}
+	g.notes, g.warnings = []string{"plug-in prediction: the estimates of the kernel and nugget are taken as known"}, fit.Warnings()
+	p := len(g.data.Names)
+	if !g.isLocal() || g.options.Coefficients != nil || p == 0 {
+		return nil
+	}
+	var cholesky mat.Cholesky
+	if !cholesky.Factorize(fit.CoefficientCovariance()) {
+		return fault.Numerical("the covariance of the fit's coefficients is singular; centre the covariates")
+	}
+	known := &g.values[0].coefficients
+	for _, estimate := range fit.Summary().Estimates[:p] {
+		known.held = append(known.held, estimate.Value)
+	}
+	known.root = dense.New(p, p)
+	mat.NewDense(p, p, known.root.Data).Copy(cholesky.RawU())
+	return nil
+}
+
+// fromDraws takes evenly spread draws. With all the records, the coefficients
+// are integrated out under their prior, which leaves far less Monte Carlo error
+// than their draws would.
+func (g *gaussianFit) fromDraws(posterior *gp.Posterior) error {
+	switch {
+	case posterior == nil || posterior.Draws() == nil:
+		return fault.Input("the posterior is empty; use the result of Sample, and check its error")
+	case g.options.Coefficients != nil:
+		return fault.Input("Options.Coefficients is set, but a posterior has coefficients of its own; unset it")
+	}
+	model := posterior.Marginal()
+	if err := g.checkData(model); err != nil {
+		return err
+	}
+	prior, err := g.data.CoefficientPrior(model.Coefficients)
+	if err != nil {
+		return err
+	}
+	total := posterior.Draws().Len()
+	g.values = make([]gaussian, min(cmp.Or(g.options.Draws, defaultDraws), total))
+	for k := range g.values {
+		draw, err := posterior.At(evenly(k, len(g.values), total))
+		if err != nil {
+			return err
+		}
+		g.values[k] = gaussian{data: g.data, covariance: covmat.Function(draw.Covariance), nugget: draw.Nugget, coefficients: belief{prior: prior}}
+		if g.isLocal() {
+			g.values[k].coefficients.held = draw.Coefficients
+		}
+	}
+	g.notes, g.warnings = []string{fmt.Sprintf("Bayesian prediction from %d of %d posterior draws", len(g.values), total)}, posterior.Warnings()
+	return nil
+}
+
 func knownNugget(m gp.Marginal) (float64, error) {
 	if m.NoNugget || m.Nugget > 0 {
 		return m.Nugget, nil
@@ -96,8 +166,12 @@ func (g *gaussianFit) mixture(targets Targets) (*mixture, error) {
 	if targets.Effects != nil || targets.Weights != nil {
 		return nil, fault.Input("kriging: Targets.Effects and Weights serve a glm.Posterior; leave them nil for a Gaussian model")
 	}
-	return &mixture{laws: len(g.values), shared: 1, law: g.conditioner(), link: glm.Identity{},
-		sites: g.data.Sites, design: g.data.Design, hasOffset: g.data.Offset != nil, notes: g.notes, warnings: g.warnings}, nil
+	return g.mixtureOf(g.conditioner()), nil
+}
+
+func (g *gaussianFit) mixtureOf(build func(w *scratch, k int) (law, error)) *mixture {
+	return &mixture{laws: len(g.values), shared: 1, law: build, link: glm.Identity{},
+		sites: g.data.Sites, design: g.data.Design, hasOffset: g.data.Offset != nil, notes: g.notes, warnings: g.warnings}
 }
 
 // conditioner chooses how the model is conditioned on its records.

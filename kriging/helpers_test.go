@@ -3,6 +3,8 @@ package kriging_test
 import (
 	"math"
 	"testing"
+
+	"github.com/geohier/geohier/geo"
 )
 
 func must[T any](value T, err error) T {
@@ -34,4 +36,16 @@ func near(t *testing.T, what string, got, want []float64, tolerance float64) {
 			return
 		}
 	}
+}
+
+func rectangle(west, south, east, north float64) geo.Region {
+	return geo.Region{{ring(west, south, east, south, east, north, west, north)}}
+}
+
+// ring closes a list of x and y in turn.
+func ring(xy ...float64) (r geo.Ring) {
+	for k := 0; k < len(xy); k += 2 {
+		r = append(r, geo.Point{X: xy[k], Y: xy[k+1]})
+	}
+	return append(r, r[0])
 }

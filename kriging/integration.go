@@ -27,9 +27,9 @@ type integrationCheck struct {
 	results [2]components
 }
 
-// newIntegrationCheck returns nil for targets that are points.
+// newIntegrationCheck returns nil if none is wanted.
 func (r *run) newIntegrationCheck(c components, batches []*batch) *integrationCheck {
-	if r.places.terms == nil {
+	if !r.integrates {
 		return nil
 	}
 	laws := min(checkedLaws, r.laws)

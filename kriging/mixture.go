@@ -16,7 +16,7 @@ import (
 // nugget; it and a [gp.Fit] give plug-in predictions. The posteriors give
 // predictions that average over their draws.
 type Fit interface {
-	gp.Marginal | *glm.Posterior
+	gp.Marginal | *gp.Fit | *gp.Posterior | *glm.Posterior
 }
 
 // mixture is what every kind of fit comes down to: the linear predictor at any

@@ -116,6 +116,6 @@ func (r *run) newPrediction() *Prediction {
 		Level: o.Level, Probabilities: append([]float64(nil), o.Quantiles...), Thresholds: append([]float64(nil), o.Thresholds...),
 		First: r.places.first, Total: max(r.places.total, n), Notes: slices.Clone(r.notes),
 	}
-	p.allocate(n, r.places.terms != nil)
+	p.allocate(n, r.integrates)
 	return p
 }

@@ -23,7 +23,7 @@ type Prediction struct {
 	Thresholds []float64
 
 	// IntegrationError is nil unless the targets have loadings. It is how far the
-	// signal's mean or standard deviation, whichever moves more, moves on the link
+	// mean or the standard deviation, whichever moves more, moves on the link
 	// scale when a target's sites are merged into a quarter as many. For sites
 	// that stand for a region, that is a cautious estimate of their error.
 	IntegrationError []float64

@@ -81,3 +81,23 @@ func TestPointsMatchGstat(t *testing.T) {
 		})
 	}
 }
+
+func TestBlocksMatchGstat(t *testing.T) {
+	model, _, want := meuse(t, false)
+	var squares []geo.Region
+	for _, site := range want.Sites {
+		squares = append(squares, rectangle(site.X-100, site.Y-100, site.X+100, site.Y+100))
+	}
+	// Sixteen nodes in a square are the reference's own.
+	blocks := must(kriging.NewBlocks(squares, kriging.BlockOptions{Nodes: 16}))
+	got := must(kriging.Predict(t.Context(), model, blocks.Targets(), kriging.Options{}))
+	near(t, "mean", got.Mean, want.Block.Mean, 1e-9)
+	near(t, "variance", mapped(got.SD, square), want.Block.Variance, 1e-9)
+}
+
+func TestLeaveOneOutMatchesGstat(t *testing.T) {
+	model, _, want := meuse(t, true)
+	got := must(kriging.CrossValidate(t.Context(), model, nil, kriging.Options{}))
+	matches(t, got.Prediction, kriged{want.LeaveOneOut.Means, want.LeaveOneOut.Variances})
+	near(t, "RMSE", []float64{got.Scores.RMSE}, []float64{want.LeaveOneOut.RMSE}, 1e-9)
+}

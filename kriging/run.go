@@ -28,6 +28,8 @@ type run struct {
 	// scale maps the linear predictor to what is predicted, by its Mean.
 	scale   glm.Link
 	workers []scratch
+	// integrates says that the targets' integration errors are wanted.
+	integrates bool
 	// only is the law of a mixture that has just one.
 	only law
 
@@ -55,7 +57,7 @@ func newRun(m *mixture, targets Targets, options Options) (*run, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &run{mixture: m, places: p, options: options, scale: m.link, workers: make([]scratch, options.Workers)}
+	r := &run{mixture: m, places: p, options: options, scale: m.link, integrates: p.terms != nil, workers: make([]scratch, options.Workers)}
 	switch options.Scale {
 	case LinkScale:
 		r.scale = glm.Identity{}
