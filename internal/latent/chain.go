@@ -3,7 +3,11 @@ package latent
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/geohier/geohier/internal/dense"
 	"github.com/geohier/geohier/internal/fault"
 	"github.com/geohier/geohier/internal/proposal"
 )
@@ -40,10 +44,11 @@ func (s *Sampler) NewChain(rng *rand.Rand) (*Chain, error) {
 		for k := range u {
 			u[k] = s.mode[k] + spread*math.Sqrt(s.covariance.At(k, k))*rng.NormFloat64()
 		}
-		for k := range c.z {
-			c.z[k] = spread / 3 * rng.NormFloat64()
-		}
 		if c.evaluate(c.current, u) {
+			for k := range c.z {
+				c.z[k] = rng.NormFloat64() / 2
+			}
+			c.retreat(c.current, c.current.logDensity-dense.Dot(c.z, c.z))
 			if len(u) > 0 {
 				c.mover = proposal.NewMover(u, s.mode, s.covariance)
 			}
@@ -120,12 +125,32 @@ func (c *Chain) adopt(next parabolas) {
 	if c.mover != nil {
 		u = c.mover.X
 	}
-	if !c.evaluate(c.trial, u) {
+	z := slices.Clone(c.z)
+	clear(c.z)
+	usable := c.evaluate(c.trial, u) && c.trial.logDensity > c.current.logDensity-slack
+	copy(c.z, z)
+	if !usable {
 		c.parabolas = previous
 		return
 	}
+	c.retreat(c.trial, c.current.logDensity)
 	c.Accept()
 	c.hamiltonian.lessons = 0
+}
+
+// slack is a loss of log density that one transition can make good.
+const slack = 5
+
+// retreat places z at p, shrunk until its log density is about floor or more,
+// which that of zero must be. A zero count makes a wall in the likelihood, and a
+// chain that was put inside one might never leave.
+func (c *Chain) retreat(p *position, floor float64) {
+	for _, shrink := range [...]float64{1, 0.9, 0.5, 0.5, 0} {
+		floats.Scale(shrink, c.z)
+		if p.logDensity = p.state.logDensity(p.point, c.z); p.logDensity > floor-slack {
+			return
+		}
+	}
 }
 
 // Theta returns a view of the current hyperparameters.

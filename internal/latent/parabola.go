@@ -56,10 +56,13 @@ type averager struct {
 	count        float64
 	eta          []float64
 	sum, scratch *derivatives
+	// Sums of η² and of η times the score.
+	etaSquared, etaScore []float64
 }
 
 func newAverager(m *Model, theta []float64) *averager {
 	return &averager{model: m, theta: slices.Clone(theta), eta: make([]float64, m.records),
+		etaSquared: make([]float64, m.records), etaScore: make([]float64, m.records),
 		sum: newDerivatives(m.records), scratch: newDerivatives(m.records)}
 }
 
@@ -68,6 +71,10 @@ func (a *averager) add(eta []float64) {
 	floats.Add(a.eta, eta)
 	floats.Add(a.sum.score, a.scratch.score)
 	floats.Add(a.sum.curvature, a.scratch.curvature)
+	for i, x := range eta {
+		a.etaSquared[i] += x * x
+		a.etaScore[i] += x * a.scratch.score[i]
+	}
 	a.count++
 }
 
@@ -75,9 +82,14 @@ func (a *averager) add(eta []float64) {
 func (a *averager) parabolas() parabolas {
 	floats.Scale(1/a.count, a.eta)
 	a.model.Evaluate(a.theta, a.eta, nil, a.scratch.score, a.scratch.curvature)
-	for i := range a.eta {
-		a.sum.score[i] = a.sum.score[i]/a.count - a.scratch.score[i]
-		a.sum.curvature[i] = a.sum.curvature[i]/a.count - a.scratch.curvature[i]
+	for i, mean := range a.eta {
+		score, curvature := a.sum.score[i]/a.count, a.sum.curvature[i]/a.count
+		// Where η spreads widely its posterior is a plateau that ends in a wall. The mean
+		// curvature then gives too narrow a parabola; the score's regression on η does not.
+		if variance := a.etaSquared[i]/a.count - mean*mean; variance > 4*a.model.Scale*a.model.Scale {
+			curvature = (mean*score - a.etaScore[i]/a.count) / variance
+		}
+		a.sum.score[i], a.sum.curvature[i] = score-a.scratch.score[i], curvature-a.scratch.curvature[i]
 	}
 	return parabolas{a.eta, a.sum}
 }
