@@ -67,6 +67,9 @@ type panelGrid struct {
 	panels         []panel
 	columns        int
 	chains         int
+	// aspect is roughly a plot's width over its height. Zero gives low plots.
+	aspect float64
+	key    key
 }
 
 func (g panelGrid) arrange(page Page) (drawing, error) {
@@ -81,6 +84,9 @@ func (g panelGrid) arrange(page Page) (drawing, error) {
 	columns := max(min(g.columns, len(g.panels), int(width/narrowestCell)), 1)
 	rows := (len(g.panels) + columns - 1) / columns
 	above, below := labelStyle.height(1)+gap, bottomAxisHeight+gap
+	if g.panels[0].title == "" {
+		above = gap
+	}
 	left, footer := margin, labelStyle.height(1)
 	if g.yLabel != "" {
 		left += labelStyle.height(1) + 2
@@ -89,8 +95,13 @@ func (g panelGrid) arrange(page Page) (drawing, error) {
 	if rows == 1 {
 		natural *= 1.7
 	}
-	height := page.height(title.bottom() + float64(rows)*(above+natural+below) + footer + margin)
-	cellWidth, cellHeight := (width-margin-left)/float64(columns), (height-margin-footer-title.bottom())/float64(rows)
+	cellWidth, keyHeight := (width-margin-left)/float64(columns), g.key.height(width)
+	if g.aspect > 0 {
+		natural = cellWidth / g.aspect
+	}
+	height := page.height(title.bottom() + float64(rows)*(above+natural+below) + footer + keyHeight + margin)
+	bottom := height - margin - keyHeight
+	cellHeight := (bottom - footer - title.bottom()) / float64(rows)
 
 	side := 0.0
 	for _, p := range g.panels {
@@ -117,7 +128,8 @@ func (g panelGrid) arrange(page Page) (drawing, error) {
 			middle := (frames[0].top + frames[len(frames)-1].bottom) / 2
 			d.text(labelStyle, point{margin + 0.8*labelStyle.size, middle + labelStyle.width(g.yLabel)/2}, true, g.yLabel)
 		}
-		g.paintFooter(d, box{frames[0].left, height - margin - footer, frames[columns-1].right, height - margin})
+		g.paintFooter(d, box{frames[0].left, bottom - footer, frames[columns-1].right, bottom})
+		g.key.paint(d, width, bottom)
 	}}, nil
 }
 

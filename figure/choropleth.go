@@ -73,16 +73,23 @@ func (c Choropleth) visibleValues() ([]float64, error) {
 	}
 	values := slices.Clone(c.Values)
 	for i, region := range c.Regions {
-		finite := true
-		eachVertex(region, func(p geo.Point) { finite = finite && max(math.Abs(p.X), math.Abs(p.Y)) <= largestValue })
-		if !finite {
-			return nil, fault.Input("figure: the region in row %d has a vertex that is not finite; repair or remove it", i+1)
+		if err := checkVertices(region, i); err != nil {
+			return nil, err
 		}
 		if len(region) == 0 {
 			values[i] = math.NaN()
 		}
 	}
 	return values, nil
+}
+
+func checkVertices(region geo.Region, row int) error {
+	finite := true
+	eachVertex(region, func(p geo.Point) { finite = finite && max(math.Abs(p.X), math.Abs(p.Y)) <= largestValue })
+	if !finite {
+		return fault.Input("figure: the region in row %d has a vertex that is not finite; repair or remove it", row+1)
+	}
+	return nil
 }
 
 func eachVertex(region geo.Region, visit func(geo.Point)) {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"hash/crc32"
+	"image"
 	"image/color"
 	"image/png"
 	"io"
@@ -27,8 +28,10 @@ func (b box) corners() []point {
 	return []point{{b.left, b.top}, {b.right, b.top}, {b.right, b.bottom}, {b.left, b.bottom}, {b.left, b.top}}
 }
 
-func disc(centre point, radius float64) []point {
-	ring := make([]point, 20)
+func disc(centre point, radius float64) []point { return regularPolygon(centre, radius, 20) }
+
+func regularPolygon(centre point, radius float64, sides int) []point {
+	ring := make([]point, sides)
 	for i := range ring {
 		sin, cos := math.Sincos(2 * math.Pi * float64(i) / float64(len(ring)))
 		ring[i] = point{centre.x + radius*cos, centre.y + radius*sin}
@@ -57,6 +60,8 @@ type device interface {
 	stroke(p pen, lines ...[]point)
 	// text writes one line from the left end of its baseline, or upwards from there.
 	text(s style, at point, upwards bool, line string)
+	// raster stretches an opaque picture over a box.
+	raster(b box, picture *image.Paletted)
 	encode(w io.Writer) error
 }
 
@@ -127,6 +132,22 @@ func (d pngDevice) text(s style, at point, upwards bool, line string) {
 	d.canvasDevice.text(s, at, upwards, s.printable(line))
 }
 
+// raster gives each pixel the colour under its centre, so that cells keep sharp edges.
+func (d pngDevice) raster(b box, picture *image.Paletted) {
+	page, scale := d.image.Image(), d.image.DPI()/72
+	// The canvas measures from its bottom, and its height is rounded to whole pixels.
+	left, top := b.left*scale, float64(page.Bounds().Dy())-(d.height-b.top)*scale
+	width, height, size := b.width()*scale, b.height()*scale, picture.Rect.Size()
+	source := func(pixel int, start, length float64, count int) int {
+		return min(max(int((float64(pixel)+0.5-start)/length*float64(count)), 0), count-1)
+	}
+	for y := int(math.Round(top)); y < int(math.Round(top+height)); y++ {
+		for x := int(math.Round(left)); x < int(math.Round(left+width)); x++ {
+			page.Set(x, y, picture.At(source(x, left, width, size.X), source(y, top, height, size.Y)))
+		}
+	}
+}
+
 // encode records the resolution, which journals check and image/png leaves out.
 func (d pngDevice) encode(w io.Writer) error {
 	var file bytes.Buffer
@@ -152,8 +173,12 @@ func newSVG(width, height float64) svgDevice {
 	return svgDevice{canvasDevice{canvas, height}, canvas}
 }
 
-// encode adds what vgsvg cannot set: round joins, and fallback fonts of the same
-// widths. Text cannot match either pattern, as its < and " are escaped.
+func (d svgDevice) raster(b box, picture *image.Paletted) {
+	d.canvas.DrawImage(vg.Rectangle{Min: d.place(point{b.left, b.bottom}), Max: d.place(point{b.right, b.top})}, picture)
+}
+
+// encode adds what vgsvg cannot set: round joins, pictures that stretch, and fallback
+// fonts of the same widths. Text cannot match a pattern, as its < and " are escaped.
 func (d svgDevice) encode(w io.Writer) error {
 	var file bytes.Buffer
 	if _, err := d.document.WriteTo(&file); err != nil {
@@ -161,6 +186,8 @@ func (d svgDevice) encode(w io.Writer) error {
 	}
 	const family = `style="font-family:Liberation Sans`
 	text := bytes.ReplaceAll(file.Bytes(), []byte(family), []byte(family+",Arial,Helvetica,sans-serif"))
+	text = bytes.ReplaceAll(text, []byte("<image "), []byte(`<image preserveAspectRatio="none" `))
+	text = bytes.ReplaceAll(text, []byte(`href="data:image/jpg;`), []byte(`href="data:image/png;`))
 	_, err := w.Write(bytes.Replace(text, []byte("<svg "), []byte(`<svg stroke-linejoin="round" `), 1))
 	return err
 }

@@ -5,7 +5,8 @@
 //
 //	err := figure.Choropleth{Regions: regions, Values: risks, Scale: figure.Risk}.Save("risk.pdf")
 //
-// [Choropleth] colours areas by value. [Trace] and [Density] show the chains of a
+// [Choropleth] colours areas by value, [Sites] points and [Surface] the cells of a
+// grid. [Variogram] shows spatial correlation and its model. [Trace] and [Density] show the chains of a
 // sampler, and [Intervals] shows estimates of parameters or areas with their
 // uncertainty. The colour scales are Cynthia Brewer's ColorBrewer schemes, which
 // readers with the common forms of colour blindness can tell apart.

@@ -25,6 +25,8 @@ type projection struct {
 	x, y    axis
 	shrink  float64 // of x
 	unwraps bool    // western longitudes continue east of 180°
+	// axes frames the map with its coordinates, in degrees if lonLat.
+	axes, lonLat bool
 }
 
 // newProjection fits a projection to the points that each visits.
@@ -76,7 +78,8 @@ type mapPage struct {
 	unwraps       bool
 }
 
-// arrangeMap shapes the page to the map. The legend goes under a wide map and beside any other.
+// arrangeMap shapes the page to the map. The legend goes under a wide map and beside any
+// other; zero colours have none.
 func arrangeMap(page Page, p projection, colours colouring, title, legendTitle string) (mapPage, error) {
 	const (
 		wide          = 1.5
@@ -91,10 +94,18 @@ func arrangeMap(page Page, p projection, colours colouring, title, legendTitle s
 	if m.legend.upright {
 		beside, under = under, 0
 	}
-	height := (m.width - 2*margin - beside) / aspect
+	if colours.stops == nil {
+		beside, under = 0, 0
+	}
+	before, below := margin, 0.0
+	if p.axes {
+		before, below = margin+p.northings(tallest).sideWidth(), bottomAxisHeight
+		beside, under = max(beside, tickStyle.widest(p.eastings(m.width).labels)/2), under+below
+	}
+	height := (m.width - before - margin - beside) / aspect
 	if page.Width == 0 && height > tallest {
 		height = tallest
-		m.width = max(height*aspect+2*margin+beside, narrowestPage)
+		m.width = max(height*aspect+before+margin+beside, narrowestPage)
 	}
 	height = min(max(height, 2*smallestPlot), 3*m.width)
 	if m.legend.upright {
@@ -103,7 +114,7 @@ func arrangeMap(page Page, p projection, colours colouring, title, legendTitle s
 	m.heading = newHeading(title, m.width)
 	m.height = page.height(m.heading.bottom() + height + under + margin)
 
-	room := box{margin, m.heading.bottom(), m.width - margin - beside, m.height - margin - under}
+	room := box{before, m.heading.bottom(), m.width - margin - beside, m.height - margin - under}
 	if err := checkRoom(room); err != nil {
 		return mapPage{}, err
 	}
@@ -113,7 +124,7 @@ func arrangeMap(page Page, p projection, colours colouring, title, legendTitle s
 	if m.legend.upright {
 		m.legendRoom = box{m.frame.right + 2*gap, room.top, m.width - margin, room.bottom}
 	} else {
-		m.legendRoom = box{room.left, m.frame.bottom + 2*gap, room.right, m.height - margin}
+		m.legendRoom = box{room.left, m.frame.bottom + below + 2*gap, room.right, m.height - margin}
 	}
 	return m, nil
 }
@@ -131,6 +142,8 @@ func (m mapPage) drawing(paintMap func(device)) drawing {
 	return drawing{m.width, m.height, func(d device) {
 		paintMap(d)
 		m.heading.paint(d)
-		m.legend.paint(d, m.legendRoom)
+		if m.legend.stops != nil {
+			m.legend.paint(d, m.legendRoom)
+		}
 	}}
 }

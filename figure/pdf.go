@@ -2,7 +2,10 @@ package figure
 
 import (
 	"bytes"
+	"fmt"
+	"image"
 	"image/color"
+	"image/png"
 	"io"
 
 	"codeberg.org/go-pdf/fpdf"
@@ -77,6 +80,18 @@ func (d pdfDevice) text(s style, at point, upwards bool, line string) {
 		d.document.TransformRotate(90, at.x, at.y)
 	}
 	d.document.Text(at.x, at.y, s.printable(line))
+}
+
+func (d pdfDevice) raster(b box, picture *image.Paletted) {
+	var file bytes.Buffer
+	if err := png.Encode(&file, picture); err != nil {
+		d.document.SetError(err)
+		return
+	}
+	name, options := fmt.Sprint(b), fpdf.ImageOptions{ImageType: "png"}
+	d.setOpacity(white)
+	d.document.RegisterImageOptionsReader(name, options, &file)
+	d.document.ImageOptions(name, b.left, b.top, b.width(), b.height(), false, options, 0, "")
 }
 
 func (d pdfDevice) encode(w io.Writer) error { return d.document.Output(w) }

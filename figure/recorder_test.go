@@ -1,6 +1,7 @@
 package figure
 
 import (
+	"image"
 	"image/color"
 	"io"
 	"testing"
@@ -13,6 +14,8 @@ type recorder struct {
 	fills   []shape
 	strokes []shape
 	texts   map[string]point
+	picture *image.Paletted
+	canvas  box // of the picture
 }
 
 type shape struct {
@@ -60,6 +63,10 @@ func (r *recorder) text(s style, at point, upwards bool, line string) {
 	}
 	r.bounds([]point{at, end})
 	r.texts[line] = at
+}
+
+func (r *recorder) raster(b box, picture *image.Paletted) {
+	r.canvas, r.picture = r.bounds(b.corners()), picture
 }
 
 func (r *recorder) encode(io.Writer) error { return nil }

@@ -131,6 +131,30 @@ func (c colouring) colour(v float64) color.NRGBA {
 	return c.colourAt(c.share(v))
 }
 
+// Pictures have a palette of blank, missing and then this many shades of the scale.
+const (
+	blankShade = iota
+	missingShade
+	firstShade
+	shades = 256 - firstShade
+)
+
+func (c colouring) palette() color.Palette {
+	palette := color.Palette{white, missingColour}
+	for k := range shades {
+		palette = append(palette, c.colourAt(float64(k)/(shades-1)))
+	}
+	return palette
+}
+
+// shadeAt returns the place in the palette of a share of the scale, or of NaN.
+func shadeAt(share float64) uint8 {
+	if math.IsNaN(share) {
+		return missingShade
+	}
+	return firstShade + uint8(share*(shades-1)+0.5)
+}
+
 // colourAt returns the colour a share of the way from the low limit to the high.
 func (c colouring) colourAt(share float64) color.NRGBA {
 	if c.diverges {

@@ -19,6 +19,8 @@ import (
 const (
 	maxSimulatedSites  = 12_000 // a covariance matrix of 1.2 GB
 	maxSimulatedValues = 250_000_000
+	// simulationStreams keeps simulated data independent of a sampler with the same seed.
+	simulationStreams = 1 << 40
 )
 
 // Simulation is a Gaussian process of mean zero, to be drawn exactly at up to
@@ -77,7 +79,7 @@ func (s Simulation) Draw(ctx context.Context) (*mat.Dense, error) {
 		}
 		process := buffer.View(0, 0, min(batch, draws-first), distinct.Len())
 		for k := range process.Rows {
-			random, noise := stream.New(s.Seed, uint64(first+k)), result.RawRowView(first+k)
+			random, noise := stream.New(s.Seed, simulationStreams, uint64(first+k)), result.RawRowView(first+k)
 			for i := range process.Cols {
 				process.Set(k, i, random.NormFloat64())
 			}

@@ -11,8 +11,8 @@ import (
 	"github.com/geohier/geohier/internal/stream"
 )
 
-// permutationsAtOnce share one walk over the pairs.
-const permutationsAtOnce = 32
+// permutationsAtOnce returns how many share one walk over the pairs, within about 30 MB.
+func permutationsAtOnce(records int) int { return min(max(4_000_000/records, 4), 32) }
 
 // permutationTest is what is needed to repeat a variogram on shuffled residuals.
 type permutationTest struct {
@@ -33,7 +33,7 @@ func (v Variogram) envelopeRank() int {
 
 func (v Variogram) addEnvelope(ctx context.Context, e *EmpiricalVariogram, test permutationTest) error {
 	byBin := make([][]float64, len(e.Bins))
-	sets := make([][]float64, permutationsAtOnce)
+	sets := make([][]float64, permutationsAtOnce(len(test.residuals)))
 	for first := 0; first < v.Permutations; first += len(sets) {
 		sets = sets[:min(len(sets), v.Permutations-first)]
 		for s := range sets {
