@@ -99,7 +99,7 @@ func (g *gaussianFit) withholder(parts partition) func(w *scratch, k int) (law, 
 const smallFold = 128
 
 func (g *gaussianFit) localWithholder(parts partition, all []int) func(w *scratch, k int) (law, error) {
-	whole, outside := newSearch(g.data.Support, all), make([]*search, len(parts.members))
+	whole, outside := g.search(), make([]*search, len(parts.members))
 	for fold, members := range parts.members {
 		if len(members) > smallFold {
 			outside[fold] = newSearch(g.data.Support, slices.DeleteFunc(slices.Clone(all), func(row int) bool {

@@ -2,8 +2,10 @@ package kriging
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"reflect"
+	"sync"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -12,6 +14,7 @@ import (
 	"github.com/geohier/geohier/internal/covmat"
 	"github.com/geohier/geohier/internal/dense"
 	"github.com/geohier/geohier/internal/fault"
+	"github.com/geohier/geohier/internal/parallel"
 	"github.com/geohier/geohier/internal/records"
 )
 
@@ -22,10 +25,13 @@ type gaussianFit struct {
 	// values has one entry for a plug-in prediction, and otherwise one a draw.
 	values          []gaussian
 	notes, warnings []string
+	// search indexes all the observed records, on first need.
+	search func() *search
 }
 
 func newGaussianFit[F Fit](fit F, options Options) (*gaussianFit, error) {
 	g := &gaussianFit{options: options}
+	g.search = sync.OnceValue(func() *search { return newSearch(g.data.Support, span(0, len(g.data.Observed))) })
 	var err error
 	switch fit := any(fit).(type) {
 	case gp.Marginal:
@@ -60,7 +66,16 @@ func (g *gaussianFit) fromModel(m gp.Marginal) error {
 	if err := g.checkData(m); err != nil {
 		return err
 	}
-	kernel, err := gp.Bind(m.Kernel, m.Sites, 1)
+	// For many sites these two are all the work that targets cannot share.
+	var kernel gp.Parametric
+	err := parallel.For(context.Background(), g.options.Workers, 2, func(_, task int) (err error) {
+		if task == 0 {
+			kernel, err = gp.Bind(m.Kernel, m.Sites, 1)
+		} else if g.isLocal() {
+			g.search()
+		}
+		return err
+	})
 	if err != nil {
 		return err
 	}
@@ -96,7 +111,7 @@ func (g *gaussianFit) fromEstimates(fit *gp.Fit) error {
 	}
 	g.notes, g.warnings = []string{"plug-in prediction: the estimates of the kernel and nugget are taken as known"}, fit.Warnings()
 	p := len(g.data.Names)
-	if !g.isLocal() || g.options.Coefficients != nil || p == 0 {
+	if !g.isLocal() || g.options.Coefficients != nil {
 		return nil
 	}
 	var cholesky mat.Cholesky
@@ -176,15 +191,13 @@ func (g *gaussianFit) mixtureOf(build func(w *scratch, k int) (law, error)) *mix
 
 // conditioner chooses how the model is conditioned on its records.
 func (g *gaussianFit) conditioner() func(w *scratch, k int) (law, error) {
-	all := span(0, len(g.data.Observed))
 	if g.isLocal() {
-		search := newSearch(g.data.Support, all)
 		return func(_ *scratch, k int) (law, error) {
-			return &local{gaussian: &g.values[k], search: search, neighbours: g.options.Neighbours}, nil
+			return &local{gaussian: &g.values[k], search: g.search(), neighbours: g.options.Neighbours}, nil
 		}
 	}
 	return func(w *scratch, k int) (law, error) {
 		s := new(system)
-		return s, s.solve(w, &g.values[k], all)
+		return s, s.solve(w, &g.values[k], span(0, len(g.data.Observed)))
 	}
 }

@@ -1,7 +1,9 @@
 package kriging_test
 
 import (
+	"errors"
 	"math"
+	"strings"
 	"testing"
 
 	"github.com/geohier/geohier/geo"
@@ -48,4 +50,19 @@ func ring(xy ...float64) (r geo.Ring) {
 		r = append(r, geo.Point{X: xy[k], Y: xy[k+1]})
 	}
 	return append(r, r[0])
+}
+
+func refuses(t *testing.T, err, kind error, mention string) {
+	t.Helper()
+	if !errors.Is(err, kind) || !strings.Contains(err.Error(), mention) {
+		t.Errorf("got error %v, want one of kind %q that mentions %q", err, kind, mention)
+	}
+}
+
+// warns wants no warning if mention is empty.
+func warns(t *testing.T, warnings []string, mention string) {
+	t.Helper()
+	if all := strings.Join(warnings, "\n"); !strings.Contains(all, mention) || mention == "" && all != "" {
+		t.Errorf("got warnings %q, want %q", warnings, mention)
+	}
 }

@@ -40,14 +40,12 @@ func newPlaces(t Targets, m *mixture) (*places, error) {
 		return nil, fault.Input("kriging: the model has an offset, but Targets.Offset is nil; give the targets' offsets, or zeros to predict without it")
 	}
 	rows, unit := t.rows()
-	p := &places{Targets: t, count: t.Len(), points: covmat.FromSites(t.Sites), x: dense.New(rows, 0)}
-	if len(names) > 0 {
-		x, err := t.Design.Matrix(rows)
-		if err != nil {
-			return nil, fmt.Errorf("kriging: Targets.Design needs one row a %s: %w", unit, err)
-		}
-		p.x = dense.Matrix{Rows: rows, Cols: len(names), Stride: x.RawMatrix().Stride, Data: x.RawMatrix().Data}
+	x, err := t.Design.Matrix(rows)
+	if err != nil {
+		return nil, fmt.Errorf("kriging: Targets.Design needs one row a %s: %w", unit, err)
 	}
+	p := &places{Targets: t, count: t.Len(), points: covmat.FromSites(t.Sites)}
+	p.x = dense.Matrix{Rows: rows, Cols: len(names), Stride: x.RawMatrix().Stride, Data: x.RawMatrix().Data}
 	if t.Loadings != nil {
 		p.terms = slices.DeleteFunc(slices.Clone(t.Loadings), func(l glm.Loading) bool { return l.Weight == 0 })
 		slices.SortStableFunc(p.terms, func(a, b glm.Loading) int { return cmp.Compare(a.Record, b.Record) })

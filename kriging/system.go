@@ -58,7 +58,7 @@ func (s *system) solve(w *scratch, g *gaussian, rows []int) error {
 	all := shaped(&s.space, n+p+2, n)
 	s.factor = all.View(0, 0, n, n)
 	whitened, variances := all.View(n, 0, p+1, n), all.Row(n+p+1)
-	w.records.Lower(g.covariance, s.support, s.factor)
+	s.fillCovariance(w)
 	for k, i := range rows {
 		variances[k] = s.factor.At(k, k) + g.nugget + data.Known[i]
 		s.factor.Set(k, k, variances[k])
@@ -81,6 +81,34 @@ func (s *system) solve(w *scratch, g *gaussian, rows []int) error {
 	w.dense.SolveRowsPacked(&s.packed, whitened)
 	s.trend.fit(whitened, &g.coefficients)
 	return nil
+}
+
+// shortRows is the most records whose rows are too short for vector code one at a time.
+const shortRows = 128
+
+// fillCovariance writes the process's covariance between the records into s.factor.
+func (s *system) fillCovariance(w *scratch) {
+	n := s.factor.Rows
+	if n > shortRows || s.support.HasSums() || s.covariance.OfDistance == nil {
+		w.records.Lower(s.covariance, s.support, s.factor)
+		return
+	}
+	pairs, points := sized(&w.row, n*(n+1)/2), &s.support.Points
+	for i, rest := 0, pairs; i < n; i++ {
+		var head covmat.Points
+		var at [3]float64
+		head.Dim = points.Dim
+		for a := range points.Dim {
+			head.Axes[a], at[a] = points.Axes[a][:i+1], points.Axes[a][i]
+		}
+		head.SquaredDistances(rest, at)
+		rest = rest[i+1:]
+	}
+	dense.Sqrt(pairs, pairs)
+	s.covariance.OfDistance(pairs, pairs)
+	for i := range n {
+		pairs = pairs[copy(s.factor.Row(i)[:i+1], pairs):]
+	}
 }
 
 // condition writes the means, and returns a row for each target of two matrices

@@ -27,7 +27,7 @@ type Shape struct {
 // edge runs upwards.
 type edge struct {
 	from, to geo.Point
-	ring     int
+	part     int
 	// last is one more than the index of the latest piece that lies to its right.
 	last int
 }
@@ -49,7 +49,7 @@ const MaxCrossings = 10_000
 func New(region geo.Region) (shape *Shape, ok bool) {
 	bounds := region.Bounds()
 	shape = &Shape{origin: bounds.Min, extent: geo.Point{X: bounds.Max.X - bounds.Min.X, Y: bounds.Max.Y - bounds.Min.Y}}
-	s := sweep{shape: shape, parts: make([]part, len(region))}
+	s := sweep{shape: shape, within: make([]bool, len(region))}
 	edges, levels := s.read(region)
 	for k := 1; k < len(levels); k++ {
 		bottom := levels[k-1]
@@ -73,34 +73,18 @@ func New(region geo.Region) (shape *Shape, ok bool) {
 
 // sweep passes upwards over the edges.
 type sweep struct {
-	shape     *Shape
-	active    []*edge
-	rings     []ring
-	parts     []part
+	shape  *Shape
+	active []*edge
+	// within says which parts hold a point that moves to the right.
+	within    []bool
 	crossings int
-}
-
-// ring and part record whether a point that moves to the right is within them.
-type ring struct {
-	part         *part
-	hole, within bool
-}
-
-type part struct{ shells, holes int }
-
-// inside is 1 or 0.
-func (p *part) inside() int {
-	if p.holes > 0 {
-		return 0
-	}
-	return p.shells
 }
 
 // read returns the edges that are not level, from the lowest, and the distinct heights of the vertices.
 func (s *sweep) read(region geo.Region) (edges []*edge, levels []float64) {
 	relative := func(p geo.Point) geo.Point { return geo.Point{X: p.X - s.shape.origin.X, Y: p.Y - s.shape.origin.Y} }
 	for k, polygon := range region {
-		for r, points := range polygon {
+		for _, points := range polygon {
 			for j := range points {
 				from, to := relative(points[j]), relative(points[(j+1)%len(points)])
 				s.shape.perimeter += math.Hypot(to.X-from.X, to.Y-from.Y)
@@ -109,10 +93,9 @@ func (s *sweep) read(region geo.Region) (edges []*edge, levels []float64) {
 					from, to = to, from
 				}
 				if from.Y < to.Y {
-					edges = append(edges, &edge{from: from, to: to, ring: len(s.rings)})
+					edges = append(edges, &edge{from: from, to: to, part: k})
 				}
 			}
-			s.rings = append(s.rings, ring{part: &s.parts[k], hole: r > 0})
 		}
 	}
 	slices.SortStableFunc(edges, func(a, b *edge) int { return cmp.Compare(a.from.Y, b.from.Y) })
@@ -148,17 +131,12 @@ func (s *sweep) collect(bottom, top float64) {
 	var left *edge
 	depth, middle := 0, bottom+(top-bottom)/2
 	for _, e := range s.active {
-		r, change := &s.rings[e.ring], 1
-		if r.within = !r.within; !r.within {
-			change = -1
-		}
-		depth -= r.part.inside()
-		if r.hole {
-			r.part.holes += change
+		if s.within[e.part] = !s.within[e.part]; s.within[e.part] {
+			depth++
 		} else {
-			r.part.shells += change
+			depth--
 		}
-		switch depth += r.part.inside(); {
+		switch {
 		case depth > 0 && left == nil:
 			left = e
 		case depth == 0 && left != nil:
