@@ -112,7 +112,8 @@ func (r *run) simulateAll(ctx context.Context, all, drawn *batch, draws, within 
 		if end > first {
 			noise := deviations(w, stream.New(r.options.Seed, uint64(k)), covariance, end-first)
 			for s := first; s < end; s++ {
-				r.transform(w, all, means.Row(evenly(s, draws.Rows, count)), 1, noise.Row(s-first), draws.Row(s))
+				component := evenly(s, draws.Rows, count)
+				r.transform(w, all, component, means.Row(component), 1, noise.Row(s-first), draws.Row(s))
 			}
 		}
 		first = end

@@ -55,10 +55,13 @@ func latentMixture(_ context.Context, posterior *glm.Posterior, targets Targets,
 		return nil, err
 	}
 	f.chooseDraws(options.Draws)
-	m := &mixture{laws: len(f.rows) / f.shared, shared: f.shared, law: f.law, link: posterior.Likelihood().Link,
+	keep, err := f.keepFunction(posterior, targets, options)
+	if err != nil {
+		return nil, err
+	}
+	return &mixture{keep: keep, laws: len(f.rows) / f.shared, shared: f.shared, law: f.law, link: posterior.Likelihood().Link,
 		sites: sites, design: model.Design, hasOffset: slices.ContainsFunc(model.Offset, func(offset float64) bool { return offset != 0 }),
-		notes: f.notes, warnings: posterior.Warnings()}
-	return m, nil
+		notes: f.notes, warnings: posterior.Warnings()}, nil
 }
 
 // addFamilyNoise gives a new observation the noise of a Gaussian family.

@@ -29,6 +29,9 @@ type mixture struct {
 	law func(w *scratch, k int) (law, error)
 	// link gives the ResponseScale.
 	link glm.Link
+	// keep, if not nil, multiplies a component on the scale, at a row of the
+	// targets: it is the chance of not being an extra zero.
+	keep func(component, row int) float64
 
 	// sites, design and hasOffset are the model's, for checking the targets.
 	sites     geo.Sites

@@ -20,6 +20,10 @@ const (
 	LinkScale
 	// ExpScale is exp η: a log response in its original units, or odds.
 	ExpScale
+	// InverseLinkScale differs from ResponseScale only for [glm.ZeroInflated]. It
+	// is the prevalence or rate p of a target that is not an extra zero, where
+	// ResponseScale is the overall one, (1−π)p.
+	InverseLinkScale
 )
 
 // Options says what to predict and how. The zero value predicts the signal from
@@ -27,7 +31,8 @@ const (
 type Options struct {
 	// Observation predicts a new measurement, with the nugget and the target's
 	// error variance, in place of the signal. Its error is independent of the
-	// data's, even at a site of the data.
+	// data's, even at a site of the data. For a GLM it adds new values of the
+	// [glm.IID] effects and any Gaussian noise, but not the sampling error of a count.
 	Observation bool
 	Scale       Scale
 	// Level is the coverage of the equal-tailed intervals. Zero means 0.95.
@@ -44,7 +49,8 @@ type Options struct {
 	Neighbours int
 
 	// Draws is how many posterior draws are used, evenly spread over the chains.
-	// Zero means 200 for a Gaussian model. Time is proportional to it.
+	// Zero means 200 for a Gaussian model, and 500 for a GLM, or 1,000 if its
+	// covariance parameters are held. Time is proportional to it.
 	Draws int
 	// Simulations is the number of joint draws, and the least number behind a
 	// block's average on a scale that is not linear. Zero means 1,000.
@@ -66,8 +72,8 @@ const (
 // resolved checks the options and fills in those defaults that every kind of fit shares.
 func (o Options) resolved() (Options, error) {
 	switch {
-	case o.Scale < ResponseScale || o.Scale > ExpScale:
-		return o, fault.Input("kriging: Options.Scale is %d; use ResponseScale, LinkScale or ExpScale", o.Scale)
+	case o.Scale < ResponseScale || o.Scale > InverseLinkScale:
+		return o, fault.Input("kriging: Options.Scale is %d; use ResponseScale, LinkScale, ExpScale or InverseLinkScale", o.Scale)
 	case !(o.Level >= 0 && o.Level < 1):
 		return o, fault.Input("kriging: Options.Level is %g; give a coverage between 0 and 1, such as 0.95", o.Level)
 	case min(o.Neighbours, o.Draws, o.Simulations) < 0:

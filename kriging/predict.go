@@ -76,31 +76,32 @@ func (r *run) summarise(ctx context.Context, c components, p *Prediction, visit 
 	if r.simulated() {
 		scale = glm.Identity{} // the simulations are on the scale already
 	}
-	cuts := make([]float64, len(p.Thresholds))
-	for k, threshold := range p.Thresholds {
-		cuts[k] = predictorOf(scale, threshold)
-	}
 	lower, upper := newProbability((1-p.Level)/2), newProbability((1+p.Level)/2)
 	var probabilities []probability
 	for _, value := range p.Probabilities {
 		probabilities = append(probabilities, newProbability(value))
 	}
 	const stretch = 64
-	distributions := make([]distribution, len(r.workers))
+	distributions, inflated := make([]distribution, len(r.workers)), make([]thinned, len(r.workers))
 	return parallel.For(ctx, len(r.workers), (c.means.Cols+stretch-1)/stretch, func(worker, part int) error {
 		d := &distributions[worker]
 		for column := part * stretch; column < min((part+1)*stretch, c.means.Cols); column++ {
 			i := c.first + column
 			d.load(c, column, scale)
-			if p.Mean[i], p.SD[i] = d.moments(); notFinite(p.Mean[i]) || notFinite(p.SD[i]) {
+			var s summariser = d
+			if r.keep != nil && !r.simulated() {
+				inflated[worker].load(d, c, column, i, r.keep)
+				s = &inflated[worker]
+			}
+			if p.Mean[i], p.SD[i] = s.moments(); notFinite(p.Mean[i]) || notFinite(p.SD[i]) {
 				return overflow("target " + fault.Record(r.places.IDs, i))
 			}
-			p.Lower[i], p.Upper[i] = d.quantile(lower), d.quantile(upper)
+			p.Lower[i], p.Upper[i] = s.quantile(lower), s.quantile(upper)
 			for k, probability := range probabilities {
-				p.Quantiles[k][i] = d.quantile(probability)
+				p.Quantiles[k][i] = s.quantile(probability)
 			}
-			for k, cut := range cuts {
-				p.Exceedance[k][i] = d.above(cut)
+			for k, threshold := range p.Thresholds {
+				p.Exceedance[k][i] = s.exceedance(threshold)
 			}
 			if visit != nil {
 				visit(i, d)

@@ -73,7 +73,7 @@ func newRun(m *mixture, targets Targets, options Options) (*run, error) {
 	return r, nil
 }
 
-func (r *run) linear() bool { return r.scale == glm.Link(glm.Identity{}) }
+func (r *run) linear() bool { return r.scale == glm.Link(glm.Identity{}) && r.keep == nil }
 
 // simulated reports whether the targets are sums of a function that is not linear, which have no closed form.
 func (r *run) simulated() bool { return r.places.terms != nil && !r.linear() }

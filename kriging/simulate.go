@@ -101,7 +101,7 @@ func (r *run) simulateBlocks(w *scratch, l law, k int, b *batch, draws dense.Mat
 		noise := deviations(w, stream.New(r.options.Seed, uint64(k)), covariance, draws.Rows/2)
 		for j := range draws.Rows {
 			pair, sign := j/2, float64(1-j%2*2)
-			r.transform(w, &block, means.Row(pair%r.shared), sign, noise.Row(pair), draws.Row(j)[i:i+1])
+			r.transform(w, &block, k*r.shared+pair%r.shared, means.Row(pair%r.shared), sign, noise.Row(pair), draws.Row(j)[i:i+1])
 		}
 	}
 	return nil
@@ -109,10 +109,13 @@ func (r *run) simulateBlocks(w *scratch, l law, k int, b *batch, draws dense.Mat
 
 // transform writes a draw of the targets on the scale, from one of the
 // predictor: mean + sign × noise. That is at the points if the run is simulated.
-func (r *run) transform(w *scratch, b *batch, mean []float64, sign float64, noise, dst []float64) {
+func (r *run) transform(w *scratch, b *batch, component int, mean []float64, sign float64, noise, dst []float64) {
 	values := floats.AddScaledTo(sized(&w.simulation.values, len(mean)), mean, sign, noise)
 	for j, eta := range values {
 		values[j] = r.scale.Mean(eta)
+		if r.keep != nil {
+			values[j] *= r.keep(component, b.rows[j])
+		}
 	}
 	if r.simulated() {
 		b.sum(dst, values)

@@ -31,10 +31,14 @@ type Targets struct {
 
 	// Effects indexes the effects of a [glm.Hierarchical] model that belong to
 	// the place. Nil means its Gaussian processes, and not its independent effects.
+	// A [glm.IID] that is listed takes a new value at each site.
 	Effects []int
 	// Weights holds, by the index of the effect, the targets' own
 	// [gp.Process.Weights] for each process that has them.
 	Weights map[int][]float64
+	// ZeroDesign has the columns of the Design of a [glm.ZeroInflated] family,
+	// and the rows of Design.
+	ZeroDesign glm.Design
 
 	// IDs name the targets in messages. They may be nil.
 	IDs []string
@@ -90,6 +94,9 @@ func (t Targets) Tile(index, count int) (Targets, error) {
 	}
 	var err error
 	if tile.Sites, err = t.Sites.Select(sites); err != nil {
+		return Targets{}, err
+	}
+	if tile.ZeroDesign, err = t.ZeroDesign.Select(rows); err != nil {
 		return Targets{}, err
 	}
 	tile.Design, err = t.Design.Select(rows)
