@@ -60,6 +60,10 @@ func TestBlocksOfRealTracts(t *testing.T) {
 	x, y := averageOf(blocks, easting), averageOf(blocks, northing)
 	// These are the areas of the five invalid tracts after st_make_valid, in sf 1.0.
 	repaired := map[int]float64{23: 34120288.96729, 27: 75449463.71669, 172: 13711997.74359, 209: 2992947.35046, 223: 9642620.17760}
+	// Two have a loop that winds twice. Area counts it twice, sf once and the even-odd rule not at all.
+	for _, i := range []int{23, 209} {
+		repaired[i] -= regions[i].Area() - repaired[i]
+	}
 	for i, region := range regions {
 		if area, invalid := repaired[i]; invalid {
 			near(t, fmt.Sprint("area of tract ", i), blocks.Sizes[i:i+1], []float64{area}, 1e-9)
@@ -68,8 +72,7 @@ func TestBlocksOfRealTracts(t *testing.T) {
 		miss := math.Hypot(x[i]-region.Centroid().X, y[i]-region.Centroid().Y) / math.Sqrt(region.Area())
 		near(t, "area and centroid", []float64{blocks.Sizes[i] / region.Area(), miss}, []float64{1, 0}, 2e-3)
 	}
-	t.Log(blocks.Warnings)
-	warns(t, blocks.Warnings, "rings cross")
+	warns(t, blocks.Warnings, "row 24, row 28, row 210, row 224") // the ring of row 173 only touches itself
 }
 
 func TestDensityWeightsTheAverage(t *testing.T) {

@@ -2,6 +2,7 @@ package kriging
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/stat/distuv"
@@ -54,6 +55,8 @@ func TestDistributionMatchesFineQuadrature(t *testing.T) {
 			check("mean", mean, first, 1e-5)
 			check("sd", sd, math.Sqrt(second-first*first), 1e-4)
 			check("CRPS", d.crps(scale.Mean(observed)), crps, 1e-3)
+			half := thinned{d, slices.Repeat([]float64{0.5}, len(c.means)), make([]float64, len(c.means)), scale.Mean(math.Inf(-1)), scale.Mean(math.Inf(1))}
+			check("CRPS of half of it", half.crps(scale.Mean(observed)/2), crps/2, 5e-3)
 			for _, p := range []float64{0.001, 0.025, 0.4, 0.5, 0.9} {
 				check("probability below a quantile", average(distuv.Normal.CDF, scale.Predictor(d.quantile(newProbability(p)))), p, 1e-7)
 			}

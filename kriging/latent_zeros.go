@@ -45,6 +45,7 @@ type summariser interface {
 	moments() (mean, sd float64)
 	quantile(probability) float64
 	exceedance(threshold float64) float64
+	crps(value float64) float64
 }
 
 func (d *distribution) exceedance(threshold float64) float64 {

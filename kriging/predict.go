@@ -22,7 +22,7 @@ func Predict[F Fit](ctx context.Context, fit F, targets Targets, options Options
 }
 
 // predict also hands each target's distribution to visit, if that is not nil, from any worker.
-func (r *run) predict(ctx context.Context, visit func(target int, d *distribution)) (*Prediction, error) {
+func (r *run) predict(ctx context.Context, visit func(target int, s summariser)) (*Prediction, error) {
 	n, rows := r.places.count, r.laws*r.shared
 	prediction := r.newPrediction()
 	if r.simulated() {
@@ -71,7 +71,7 @@ func (r *run) fill(ctx context.Context, c components, prediction *Prediction) er
 	return err
 }
 
-func (r *run) summarise(ctx context.Context, c components, p *Prediction, visit func(target int, d *distribution)) error {
+func (r *run) summarise(ctx context.Context, c components, p *Prediction, visit func(target int, s summariser)) error {
 	scale := r.scale
 	if r.simulated() {
 		scale = glm.Identity{} // the simulations are on the scale already
@@ -104,7 +104,7 @@ func (r *run) summarise(ctx context.Context, c components, p *Prediction, visit 
 				p.Exceedance[k][i] = s.exceedance(threshold)
 			}
 			if visit != nil {
-				visit(i, d)
+				visit(i, s)
 			}
 		}
 		return nil

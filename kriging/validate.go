@@ -5,10 +5,6 @@ import (
 	"fmt"
 	"math"
 
-	"gonum.org/v1/gonum/integrate/quad"
-	"gonum.org/v1/gonum/stat/distuv"
-
-	"github.com/geohier/geohier/glm"
 	"github.com/geohier/geohier/internal/fault"
 )
 
@@ -55,7 +51,7 @@ func (r *run) validate(ctx context.Context, observed []float64) (*Validation, er
 	}
 	v := &Validation{Observed: append([]float64(nil), observed...), CRPS: make([]float64, len(observed))}
 	var err error
-	if v.Prediction, err = r.predict(ctx, func(i int, d *distribution) { v.CRPS[i] = d.crps(observed[i]) }); err != nil {
+	if v.Prediction, err = r.predict(ctx, func(i int, s summariser) { v.CRPS[i] = s.crps(observed[i]) }); err != nil {
 		return nil, err
 	}
 	v.Scores = v.scores()
@@ -119,58 +115,4 @@ func (v *Validation) scores() Scores {
 	n := float64(s.Count)
 	s.RMSE, s.MAE, s.Bias, s.CRPS, s.Coverage = math.Sqrt(s.RMSE/n), s.MAE/n, s.Bias/n, s.CRPS/n, s.Coverage/n
 	return s
-}
-
-func normalCRPS(miss, sd float64) float64 {
-	if sd == 0 {
-		return math.Abs(miss)
-	}
-	z := miss / sd
-	return sd * (z*math.Erf(z/math.Sqrt2) + 2*distuv.UnitNormal.Prob(z) - 1/math.SqrtPi)
-}
-
-// crps returns ∫ (F(t) − 1{t ≥ value})² dt, on the scale.
-func (d *distribution) crps(value float64) float64 {
-	_, linear := d.scale.(glm.Identity)
-	switch n := float64(len(d.means)); {
-	case math.IsNaN(value):
-		return value
-	case linear && n == 1:
-		return normalCRPS(value-d.centre, d.spread)
-	case d.atoms:
-		// E|X − value| − E|X − X′|/2, from the order statistics.
-		total := 0.0
-		for j, eta := range d.means {
-			miss := d.scale.Mean(eta) - value
-			total += math.Abs(miss) - (2*float64(j)+1-n)/n*miss
-		}
-		return total / n
-	}
-	low, high := math.Inf(1), math.Inf(-1)
-	for j, mean := range d.means {
-		low, high = min(low, mean-6*d.sds[j]), max(high, mean+6*d.sds[j])
-	}
-	// Beyond these ends F is 0 or 1.
-	cut := min(max(predictorOf(d.scale, value), low), high)
-	return math.Abs(value-d.scale.Mean(cut)) + d.squaredGap(low, cut, 1) + d.squaredGap(cut, high, 0)
-}
-
-var legendreNodes, legendreWeights = func() (nodes, weights [6]float64) {
-	quad.Legendre{}.FixedLocations(nodes[:], weights[:], 0, 1)
-	return nodes, weights
-}()
-
-// squaredGap integrates (P(above) − level)² over the scale, between two values of the predictor.
-func (d *distribution) squaredGap(from, to, level float64) (integral float64) {
-	panels := min(math.Ceil((to-from)/d.spread), 64)
-	for panel := 0.0; panel < panels; panel++ {
-		width := (to - from) / panels
-		for k, node := range legendreNodes {
-			eta := from + (panel+node)*width
-			gap := d.above(eta) - level
-			slope, _ := d.scale.Slopes(eta)
-			integral += legendreWeights[k] * width * gap * gap * slope
-		}
-	}
-	return integral
 }
