@@ -30,11 +30,14 @@ func Matern(order float64) func(dst, x []float64) {
 type cubic struct{ square, cube float64 }
 
 func (c cubic) timesExp(dst, x []float64) {
-	var buffer [256]float64
+	var buffer [128]float64
 	for len(x) > 0 {
 		n := min(len(x), len(buffer))
 		decay, out := buffer[:n], dst[:n]
-		dense.Exp(decay, floats.ScaleTo(decay, -1, x[:n]))
+		for i, value := range x[:n] { // gonum's routines would move the buffer to the heap
+			decay[i] = -value
+		}
+		dense.Exp(decay, decay)
 		for i, value := range x[:n] {
 			if value > math.MaxFloat32 { // the polynomial could overflow
 				value = 0

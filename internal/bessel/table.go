@@ -23,6 +23,7 @@ const (
 type table struct {
 	order        float64
 	fitting      sync.Mutex
+	quadrature   quadrature // under fitting
 	ready        [pieces]atomic.Bool
 	coefficients [pieces][nodes]float64
 }
@@ -51,7 +52,11 @@ func (t *table) interpolate(dst, x []float64) int {
 		const centre = 1 << (fractionBits - 1)
 		s := value - math.Float64frombits(bits&^(1<<fractionBits-1)|centre)
 		c, s2 := &t.coefficients[piece], s*s
-		dst[i] = c[0] + s*c[1] + s2*(c[2]+s*c[3]) + s2*s2*(c[4]+s*c[5]+s2*(c[6]+s*c[7]))
+		log := c[0] + s*c[1] + s2*(c[2]+s*c[3]) + s2*s2*(c[4]+s*c[5]+s2*(c[6]+s*c[7]))
+		if log > 0 { // by rounding
+			log = 0
+		}
+		dst[i] = log
 	}
 	return len(x)
 }
@@ -87,10 +92,11 @@ func (t *table) fit(piece uint64) {
 	lower := math.Float64frombits((firstPiece + piece) << fractionBits)
 	upper := math.Float64frombits((firstPiece + piece + 1) << fractionBits)
 	centre, c := (lower+upper)/2, &t.coefficients[piece]
+	t.quadrature.place(t.order, centre)
 	var offset [nodes]float64
 	for k, s := range chebyshevNodes {
 		x := centre + s*(upper-centre)
-		offset[k], c[k] = x-centre, LogMatern(t.order, x)
+		offset[k], c[k] = x-centre, t.quadrature.logMatern(x)
 	}
 	// Newton's divided differences, then his form multiplied out.
 	for span := 1; span < nodes; span++ {
