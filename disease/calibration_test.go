@@ -182,7 +182,7 @@ func calibrateMap(simulate func(*rand.Rand) simulatedMap, replicates int, size, 
 		}
 		total := make([]float64, fit.Draws().Len())
 		for i := range cases {
-			etas := fit.Predictor(i)
+			etas := orPanic(fit.Predictor(i))
 			for k, eta := range etas {
 				total[k] += logLikelihood(i, eta)
 			}

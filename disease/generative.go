@@ -9,6 +9,7 @@ import (
 	"github.com/geohier/geohier/geo"
 	"github.com/geohier/geohier/glm"
 	"github.com/geohier/geohier/internal/fault"
+	"github.com/geohier/geohier/internal/recordwise"
 	"github.com/geohier/geohier/mcmc"
 	"gonum.org/v1/gonum/floats"
 )
@@ -39,36 +40,70 @@ func (m Generative) Hierarchical() glm.Hierarchical {
 		family.Link = glm.Logit{}
 	}
 	return glm.Hierarchical{
-		Family: areaCounts{Poisson: family, exposureName: "Population"},
+		Family: standardisedCounts{areaCounts{Poisson: family, exposureName: "Population"}},
 		Y:      m.Cases, Design: m.Design, IDs: m.IDs, Coefficients: m.Coefficients,
 		Effects: []glm.Effect{car.ICAR{Graph: m.Graph, Scale: m.Scale}},
 	}
 }
 
+// standardisedCounts has running summaries cover the relative risks.
+type standardisedCounts struct{ areaCounts }
+
+// Weights implements [recordwise.Standardised].
+func (f standardisedCounts) Weights() []float64 { return f.Exposure }
+
 // Sample draws from the posterior, as [glm.Hierarchical.Sample] does.
 func (m Generative) Sample(ctx context.Context, options mcmc.Options) (*GenerativePosterior, error) {
-	for i, population := range m.Population {
-		if math.IsNaN(population) {
-			return nil, fault.Input("disease: Population is missing at %s; the overall incidence needs every area's", fault.Record(m.IDs, i))
-		}
-		if i < len(m.Cases) && m.Cases[i] > population && population > 0 {
-			return nil, fault.Input("disease: %s has %v cases in a population of %v; incidence cannot exceed 1", fault.Record(m.IDs, i), m.Cases[i], population)
-		}
-	}
-	posterior, err := sampleRisks(ctx, m.Hierarchical(), options)
-	if posterior == nil {
+	if err := m.check(); err != nil {
 		return nil, err
 	}
-	overall, total := make([]float64, posterior.Draws().Len()), floats.Sum(m.Population)
+	return m.posterior(sampleRisks(ctx, m.Hierarchical(), options))
+}
+
+func (m Generative) check() error {
+	for i, population := range m.Population {
+		if math.IsNaN(population) {
+			return fault.Input("disease: Population is missing at %s; the overall incidence needs every area's", fault.Record(m.IDs, i))
+		}
+		if i < len(m.Cases) && m.Cases[i] > population && population > 0 {
+			return fault.Input("disease: %s has %v cases in a population of %v; incidence cannot exceed 1", fault.Record(m.IDs, i), m.Cases[i], population)
+		}
+	}
+	return nil
+}
+
+// posterior makes the risks of a map relative to the overall incidence, and passes on its error.
+func (m Generative) posterior(p *Posterior, err error) (*GenerativePosterior, error) {
+	if p == nil {
+		return nil, err
+	}
 	var cases, counted float64
 	for i, population := range m.Population {
-		floats.AddScaled(overall, population/total, posterior.Fitted(i))
 		if !math.IsNaN(m.Cases[i]) {
 			cases, counted = cases+m.Cases[i], counted+population
 		}
 	}
-	posterior.divisor = overall
-	return &GenerativePosterior{Posterior: posterior, population: slices.Clone(m.Population), crudeRate: cases / counted}, err
+	overall, failure := m.overallIncidence(p)
+	if failure != nil {
+		return nil, failure
+	}
+	p.divisor = overall
+	return &GenerativePosterior{Posterior: p, population: slices.Clone(m.Population), crudeRate: cases / counted}, err
+}
+
+func (m Generative) overallIncidence(p *Posterior) ([]float64, error) {
+	if p.summarised {
+		return p.Draws().Values(recordwise.Overall)
+	}
+	overall, total := make([]float64, p.Draws().Len()), floats.Sum(m.Population)
+	for i, population := range m.Population {
+		incidence, err := p.Fitted(i)
+		if err != nil {
+			return nil, err
+		}
+		floats.AddScaled(overall, population/total, incidence)
+	}
+	return overall, nil
 }
 
 // GenerativePosterior is a sampled [Generative] model. Its Risks and Exceedance
@@ -82,7 +117,7 @@ type GenerativePosterior struct {
 
 // Incidence describes each area's p. A level of zero means 0.95.
 func (p *GenerativePosterior) Incidence(level float64) ([]Risk, error) {
-	return p.describe(level, p.Fitted)
+	return p.describe(level, p.FittedMarginal)
 }
 
 // OverallIncidence returns the draws of the population-weighted mean of p.
@@ -103,12 +138,12 @@ func (p *GenerativePosterior) StandardisedRisks(expected []float64, level float6
 			return nil, fault.Input("disease: the expected count is %v at %s; it must be positive", e, fault.Record(nil, i))
 		}
 	}
-	return p.describe(level, func(area int) []float64 {
-		draws, factor := p.Fitted(area), 1/p.crudeRate
+	return p.describe(level, func(area int) (mcmc.Marginal, error) {
+		factor := 1 / p.crudeRate
 		if expected != nil {
 			factor = p.population[area] / expected[area]
 		}
-		floats.Scale(factor, draws)
-		return draws
+		incidence, err := p.FittedMarginal(area)
+		return incidence.Map(func(x float64) float64 { return factor * x }), err
 	})
 }

@@ -67,7 +67,7 @@ func TestSuppressedCountIsAnInterval(t *testing.T) {
 		mass, first, second = mass+weight, first+weight*risk, second+weight*risk*risk
 	}
 	want := posteriorcheck.Moments{Name: "risk", Mean: first / mass, SD: math.Sqrt(second/mass - first*first/(mass*mass))}
-	want.Compare(t, fit.RiskDraws(0), 4)
+	want.Compare(t, orPanic(fit.RiskDraws(0)), 4)
 }
 
 func TestCountsInTheMillions(t *testing.T) {
@@ -137,9 +137,9 @@ func TestTableIsMatchedToTheGraphByID(t *testing.T) {
 	for i := range 25 {
 		shuffled.Cases[i*7%25], shuffled.IDs[i*7%25] = m.Cases[i], m.IDs[i]
 	}
-	straight := mcmc.Summarise("risk", orPanic(m.Sample(t.Context(), referenceRun)).RiskDraws(3), 4, 0)
+	straight := mcmc.Summarise("risk", orPanic(orPanic(m.Sample(t.Context(), referenceRun)).RiskDraws(3)), 4, 0)
 	want := posteriorcheck.Moments{Name: "risk", Mean: straight.Mean, SD: straight.SD, MCSE: straight.MCSE}
-	want.Compare(t, orPanic(shuffled.Sample(t.Context(), referenceRun)).RiskDraws(21), 4)
+	want.Compare(t, orPanic(orPanic(shuffled.Sample(t.Context(), referenceRun)).RiskDraws(21)), 4)
 }
 
 // Leroux with no dependence is the Poisson-lognormal model.
@@ -148,8 +148,8 @@ func TestLerouxTendsToLognormal(t *testing.T) {
 	leroux := orPanic(disease.Leroux{Graph: m.Graph, Cases: m.Cases, Expected: m.Expected, Dependence: mcmc.Fixed{Value: 1e-9}}.Sample(t.Context(), referenceRun))
 	lognormal := orPanic(disease.PoissonLognormal{Cases: m.Cases, Expected: m.Expected}.Sample(t.Context(), referenceRun))
 	for area := range 25 {
-		e := mcmc.Summarise("", lognormal.RiskDraws(area), 4, 0)
-		posteriorcheck.Moments{Name: m.IDs[area], Mean: e.Mean, SD: e.SD, MCSE: e.MCSE}.Compare(t, leroux.RiskDraws(area), 4)
+		e := mcmc.Summarise("", orPanic(lognormal.RiskDraws(area)), 4, 0)
+		posteriorcheck.Moments{Name: m.IDs[area], Mean: e.Mean, SD: e.SD, MCSE: e.MCSE}.Compare(t, orPanic(leroux.RiskDraws(area)), 4)
 	}
 }
 

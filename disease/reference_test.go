@@ -51,7 +51,7 @@ func matchReference(t *testing.T, name string, fit *disease.Posterior) {
 	for _, want := range posteriorcheck.Load(t, "posterior_areal.json", name) {
 		var area int
 		if _, err := fmt.Sscanf(want.Name, "risk[%d]", &area); err == nil {
-			want.Compare(t, fit.RiskDraws(area-1), fit.Draws().Chains())
+			want.Compare(t, orPanic(fit.RiskDraws(area-1)), fit.Draws().Chains())
 		} else {
 			want.CompareDraws(t, fit.Draws())
 		}
@@ -84,7 +84,7 @@ func TestBYMMatchesStan(t *testing.T) {
 	matchReference(t, "sids_bym", fit)
 
 	clustering, heterogeneity := orPanic(fit.Field("clustering")), orPanic(fit.Field("heterogeneity"))
-	draws, risk, x := fit.Draws(), fit.RiskDraws(7), orPanic(m.design.Matrix(100)).At(7, 1)
+	draws, risk, x := fit.Draws(), orPanic(fit.RiskDraws(7)), orPanic(m.design.Matrix(100)).At(7, 1)
 	for i := range draws.Len() {
 		if sum := floats.Sum(clustering.Row(nil, i)); math.Abs(sum) > 1e-11 {
 			t.Fatalf("draw %d: clustering sums to %g", i, sum)
@@ -103,7 +103,7 @@ func TestGenerativeMatchesStan(t *testing.T) {
 
 	meanRisk := make([]float64, fit.Draws().Len())
 	for area, births := range m.births {
-		floats.AddScaled(meanRisk, births/floats.Sum(m.births), fit.RiskDraws(area))
+		floats.AddScaled(meanRisk, births/floats.Sum(m.births), orPanic(fit.RiskDraws(area)))
 	}
 	if low, high := floats.Min(meanRisk), floats.Max(meanRisk); low < 1-1e-12 || high > 1+1e-12 {
 		t.Errorf("the weighted mean risk runs from %v to %v", low, high)

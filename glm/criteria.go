@@ -8,7 +8,14 @@ import (
 
 // LogLikelihood returns the log-likelihood given the effects, with a row for each
 // draw and a column for each record that has a likelihood term, in order.
-func (p *Posterior) LogLikelihood() *mat.Dense {
+func (p *Posterior) LogLikelihood() (*mat.Dense, error) {
+	if err := p.needDraws("LogLikelihood"); err != nil {
+		return nil, err
+	}
+	return p.logLikelihood(), nil
+}
+
+func (p *Posterior) logLikelihood() *mat.Dense {
 	b, n := p.bound, len(p.bound.model.Y)
 	terms := mat.NewDense(p.draws.Len(), n-len(b.unobserved), nil)
 	eta := make([]float64, n)
@@ -33,17 +40,28 @@ func (b *bound) observedTerms(dst, theta, eta []float64) {
 }
 
 // WAIC returns the widely applicable information criterion.
-func (p *Posterior) WAIC() (mcmc.Criterion, error) { return mcmc.WAIC(p.LogLikelihood()) }
+func (p *Posterior) WAIC() (mcmc.Criterion, error) {
+	if err := p.needDraws("WAIC"); err != nil {
+		return mcmc.Criterion{}, err
+	}
+	return mcmc.WAIC(p.logLikelihood())
+}
 
 // LOO returns leave-one-out cross-validation by Pareto-smoothed importance
 // sampling. With an effect for every record it often warns, as it should.
 func (p *Posterior) LOO() (mcmc.Criterion, error) {
-	return mcmc.LOO(p.LogLikelihood(), p.draws.Chains())
+	if err := p.needDraws("LOO"); err != nil {
+		return mcmc.Criterion{}, err
+	}
+	return mcmc.LOO(p.logLikelihood(), p.draws.Chains())
 }
 
 // DIC returns the deviance information criterion. The plug-in is the posterior
 // mean of η and the posterior median of the family's parameters.
 func (p *Posterior) DIC() (mcmc.Criterion, error) {
+	if err := p.needDraws("DIC"); err != nil {
+		return mcmc.Criterion{}, err
+	}
 	b := p.bound
 	centre := make([]float64, len(b.parameters))
 	for k := b.familyFirst; k < len(centre); k++ {
@@ -51,9 +69,9 @@ func (p *Posterior) DIC() (mcmc.Criterion, error) {
 	}
 	eta := make([]float64, len(b.model.Y))
 	for i := range eta {
-		eta[i] = floats.Sum(p.Predictor(i)) / float64(p.draws.Len())
+		eta[i] = floats.Sum(p.predictor(i)) / float64(p.draws.Len())
 	}
 	plugIn := make([]float64, len(eta)-len(b.unobserved))
 	b.observedTerms(plugIn, centre, eta)
-	return mcmc.DIC(p.LogLikelihood(), plugIn)
+	return mcmc.DIC(p.logLikelihood(), plugIn)
 }

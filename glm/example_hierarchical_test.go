@@ -6,8 +6,6 @@ import (
 	"log"
 	"math"
 
-	"gonum.org/v1/gonum/stat"
-
 	"github.com/geohier/geohier/glm"
 	"github.com/geohier/geohier/mcmc"
 )
@@ -24,7 +22,11 @@ func ExampleHierarchical() {
 		log.Fatal(err)
 	}
 	fmt.Println("converged:", fit.Summary().Converged)
-	fmt.Printf("prevalence at the sixth: %.1f\n", stat.Mean(fit.Fitted(5), nil))
+	sixth, err := fit.FittedMarginal(5)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("prevalence at the sixth: %.1f\n", sixth.Mean)
 	// Output:
 	// converged: true
 	// prevalence at the sixth: 0.3

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/geohier/geohier/internal/hyper"
 	"github.com/geohier/geohier/internal/latent"
@@ -35,65 +36,66 @@ type Hierarchical struct {
 // If ctx is cancelled it returns ctx's error, together with the draws made so
 // far if there are any.
 func (m Hierarchical) Sample(ctx context.Context, options mcmc.Options) (*Posterior, error) {
+	p, err := m.prepare(ctx)
+	if err != nil {
+		return nil, err
+	}
+	start, err := p.engine.NewSampler(ctx, p.space)
+	if err != nil {
+		return nil, fmt.Errorf("glm: %w", err)
+	}
+	sampler := p.sampler(func(rng *rand.Rand) (engineChain, error) { return start.NewChain(rng) })
+	sampler.Method, sampler.Warmup = exactMethod, latent.Warmup
+	return p.run(ctx, sampler, options)
+}
+
+// exactMethod must change with the transitions of latent.Chain, or the state that it saves.
+const exactMethod = "glm exact 1"
+
+// prepared is a model that is ready for the engine.
+type prepared struct {
+	*bound
+	space  *hyper.Space
+	basis  *coefficientBasis
+	engine *latent.Model
+}
+
+func (m Hierarchical) prepare(ctx context.Context) (*prepared, error) {
 	b, err := m.bind()
 	if err != nil {
 		return nil, err
 	}
-	space, err := hyper.Posterior(b.parameters)
-	if err != nil {
+	p := &prepared{bound: b}
+	if p.space, err = hyper.Posterior(b.parameters); err != nil {
 		return nil, fmt.Errorf("glm: %w", err)
 	}
-	basis, err := b.coefficientBasis(ctx)
-	if err != nil {
+	if p.basis, err = b.coefficientBasis(ctx); err != nil {
 		return nil, err
 	}
-	engine, err := latent.Analyse(b.spec(basis))
-	if err != nil {
+	if p.engine, err = latent.Analyse(b.spec(p.basis)); err != nil {
 		return nil, fmt.Errorf("glm: %w", err)
 	}
-	start, err := engine.NewSampler(ctx, space)
-	if err != nil {
-		return nil, fmt.Errorf("glm: %w", err)
+	return p, nil
+}
+
+// sampler records chains of the engine. The caller sets its Method and Warmup,
+// and may add to its Notes and Warnings.
+func (p *prepared) sampler(newChain func(*rand.Rand) (engineChain, error)) mcmc.Sampler {
+	s := p.columns()
+	s.Priors, s.Notes = slices.Concat(p.basis.priors, p.space.Priors()), slices.Clone(p.notes)
+	s.Warnings = slices.Concat(p.warnings, p.space.Warnings)
+	s.NewChain = func(rng *rand.Rand) (mcmc.Chain, error) {
+		c, err := newChain(rng)
+		return &recorder{engineChain: c, model: p}, err
 	}
-	draws, err := mcmc.Sampler{
-		Names: b.names(), Reported: b.reported(), Warmup: latent.Warmup,
-		NewChain: func(rng *rand.Rand) (mcmc.Chain, error) {
-			c, err := start.NewChain(rng)
-			return &chain{Chain: c, bound: b, basis: basis, engine: engine}, err
-		},
-	}.Run(ctx, options)
+	return s
+}
+
+// run draws from a sampler of p.
+func (p *prepared) run(ctx context.Context, sampler mcmc.Sampler, options mcmc.Options) (*Posterior, error) {
+	draws, err := sampler.Run(ctx, options)
 	if draws == nil {
 		return nil, err
 	}
-	return newPosterior(b, draws, append(basis.priors, space.Priors()...), space.Warnings), err
+	return newPosterior(p.bound, draws), err
 }
-
-// chain records the engine's state under the model's names.
-type chain struct {
-	*latent.Chain
-	bound    *bound
-	basis    *coefficientBasis
-	engine   *latent.Model
-	jittered bool
-}
-
-func (c *chain) Record(dst []float64) {
-	coefficients := len(c.bound.coefficients)
-	c.basis.restore(dst[:coefficients], c.engine.Coefficients(c.Point()))
-	dst = dst[coefficients+copy(dst[coefficients:], c.Theta()):]
-	for k, derived := range c.bound.derived {
-		dst[k] = derived.Value(c.Theta())
-	}
-	c.engine.FieldValues(c.Point(), dst[len(c.bound.derived):])
-	c.jittered = c.jittered || c.Jitter() > 0
-}
-
-func (c *chain) Warnings() []string {
-	if c.jittered {
-		return []string{jitterWarning}
-	}
-	return nil
-}
-
-const jitterWarning = "a covariance was singular to rounding, and its diagonal was raised by at most 1e-8 of itself; " +
-	"sites nearly coincide or the kernel is very smooth, so consider a nugget"

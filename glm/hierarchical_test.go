@@ -95,15 +95,15 @@ func TestOffsetEqualsExposure(t *testing.T) {
 	options := mcmc.Options{Seed: 1, Draws: 5000}
 	byOffset, byExposure := sampleOrFail(t, m, options), sampleOrFail(t, fewCounts(), options)
 	for i, e := range exposure {
-		logRate := mcmc.Summarise("", byExposure.Predictor(i), 4, 0)
+		logRate := mcmc.Summarise("", orPanic(byExposure.Predictor(i)), 4, 0)
 		want := posteriorcheck.Moments{Name: m.IDs[i], Mean: logRate.Mean + math.Log(e), SD: logRate.SD, MCSE: logRate.MCSE}
-		want.Compare(t, byOffset.Predictor(i), 4)
+		want.Compare(t, orPanic(byOffset.Predictor(i)), 4)
 	}
 	replicates, err := byOffset.Replicate(t.Context(), 1)
 	if err != nil {
 		t.Fatal(err)
 	}
-	if got, want := stat.Mean(replicates.Column(nil, 1), nil), stat.Mean(byOffset.Fitted(1), nil); math.Abs(got-want) > 4*math.Sqrt(want/20000) {
+	if got, want := stat.Mean(replicates.Column(nil, 1), nil), stat.Mean(orPanic(byOffset.Fitted(1)), nil); math.Abs(got-want) > 4*math.Sqrt(want/20000) {
 		t.Errorf("replicates average %v about a mean of %v", got, want)
 	}
 }
@@ -195,4 +195,11 @@ func TestClashingNamesGetSuffixes(t *testing.T) {
 	if _, found := fit.Summary().Lookup("nugget_2"); !found || err != nil || len(field.Names()) != 3 {
 		t.Errorf("names %v, error %v", fit.Draws().Names(), err)
 	}
+}
+
+func orPanic[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
 }

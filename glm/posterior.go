@@ -1,28 +1,32 @@
 package glm
 
 import (
+	"cmp"
 	"context"
 	"math/rand/v2"
-	"slices"
 	"strings"
 
 	"github.com/geohier/geohier/internal/dense"
 	"github.com/geohier/geohier/internal/fault"
+	"github.com/geohier/geohier/internal/recordwise"
 	"github.com/geohier/geohier/mcmc"
 )
 
 // Posterior is a sample from the posterior of a [Hierarchical] model. It is safe
 // for concurrent use.
 type Posterior struct {
-	bound            *bound
-	draws            *mcmc.Draws
-	priors, warnings []string
-	// byRecord lists each record's loadings, indexed by column of the draws.
+	bound *bound
+	draws *mcmc.Draws
+	// byRecord lists each record's loadings, indexed by column of the draws. It
+	// is nil if the fields have running summaries in place of draws.
 	byRecord [][]Loading
 }
 
-func newPosterior(b *bound, draws *mcmc.Draws, priors, warnings []string) *Posterior {
-	p := &Posterior{bound: b, draws: draws, priors: priors, warnings: slices.Concat(b.warnings, warnings)}
+func newPosterior(b *bound, draws *mcmc.Draws) *Posterior {
+	p := &Posterior{bound: b, draws: draws}
+	if len(draws.Summarised()) > 0 {
+		return p
+	}
 	p.byRecord = make([][]Loading, len(b.model.Y))
 	first := b.reported()
 	for _, f := range b.fields {
@@ -37,18 +41,32 @@ func newPosterior(b *bound, draws *mcmc.Draws, priors, warnings []string) *Poste
 
 // Draws returns the draws of the coefficients, the hyperparameters, what is
 // derived from them, and the values of every field, in that order.
+//
+// Where the fields have running summaries (see [mcmc.Options.Fields]) they are
+// not among the columns, and methods that need their draws return an error.
 func (p *Posterior) Draws() *mcmc.Draws { return p.draws }
 
 // Summary describes the coefficients and hyperparameters, with the priors used
 // and any reason for doubt.
-func (p *Posterior) Summary() mcmc.Summary {
-	s := p.draws.Summary()
-	s.Priors, s.Notes, s.Warnings = slices.Clone(p.priors), slices.Clone(p.bound.notes), p.Warnings()
-	return s
-}
+func (p *Posterior) Summary() mcmc.Summary { return p.draws.Summary() }
 
 // Warnings lists the reasons to doubt the fit, failure to converge among them.
-func (p *Posterior) Warnings() []string { return slices.Concat(p.warnings, p.draws.Warnings()) }
+func (p *Posterior) Warnings() []string { return p.draws.Warnings() }
+
+// needDraws refuses a task if the fields' draws were not kept.
+func (p *Posterior) needDraws(task string) error {
+	if p.byRecord == nil {
+		return fault.Input("glm: %s needs the draws of the fields, which have running summaries only; sample with Options.Fields set to mcmc.KeepFields", task)
+	}
+	return nil
+}
+
+func (p *Posterior) checkRecord(record int) error {
+	if n := len(p.bound.model.Y); record < 0 || record >= n {
+		return fault.Input("glm: there is no record %d; they count from 0 to %d", record, n-1)
+	}
+	return nil
+}
 
 // Field returns the draws of one field's values, on the scale of η.
 func (p *Posterior) Field(name string) (*mcmc.Draws, error) {
@@ -63,7 +81,14 @@ func (p *Posterior) Field(name string) (*mcmc.Draws, error) {
 }
 
 // Predictor returns the draws of η, offset included, for one record, counted from 0.
-func (p *Posterior) Predictor(record int) []float64 {
+func (p *Posterior) Predictor(record int) ([]float64, error) {
+	if err := cmp.Or(p.checkRecord(record), p.needDraws("Predictor")); err != nil {
+		return nil, err
+	}
+	return p.predictor(record), nil
+}
+
+func (p *Posterior) predictor(record int) []float64 {
 	eta := make([]float64, p.draws.Len())
 	for i := range eta {
 		eta[i] = p.bound.model.Offset[record]
@@ -82,12 +107,33 @@ func (p *Posterior) Predictor(record int) []float64 {
 
 // Fitted returns the draws of a record's mean per trial or per unit of
 // exposure: the inverse link of [Posterior.Predictor].
-func (p *Posterior) Fitted(record int) []float64 {
-	values := p.Predictor(record)
+func (p *Posterior) Fitted(record int) ([]float64, error) {
+	if err := cmp.Or(p.checkRecord(record), p.needDraws("Fitted")); err != nil {
+		return nil, err
+	}
+	values := p.predictor(record)
 	for i, eta := range values {
 		values[i] = p.bound.likelihood.Link.Mean(eta)
 	}
-	return values
+	return values, nil
+}
+
+// PredictorMarginal returns the posterior of a record's η. Unlike
+// [Posterior.Predictor] it works from running summaries too.
+func (p *Posterior) PredictorMarginal(record int) (mcmc.Marginal, error) {
+	if err := p.checkRecord(record); err != nil {
+		return mcmc.Marginal{}, err
+	}
+	if p.byRecord == nil {
+		return p.draws.Marginal(recordwise.Name(recordwise.Predictor, record))
+	}
+	return mcmc.NewMarginal(p.predictor(record)), nil
+}
+
+// FittedMarginal is to [Posterior.Fitted] as PredictorMarginal is to Predictor.
+func (p *Posterior) FittedMarginal(record int) (mcmc.Marginal, error) {
+	eta, err := p.PredictorMarginal(record)
+	return eta.Map(p.bound.likelihood.Link.Mean), err
 }
 
 // Replicate draws a new response y[i] for every record from each draw. It
@@ -96,6 +142,9 @@ func (p *Posterior) Replicate(ctx context.Context, seed uint64) (*mcmc.Draws, er
 	b := p.bound
 	if b.likelihood.Simulate == nil {
 		return nil, fault.Input("glm: the family's Likelihood has no Simulate")
+	}
+	if err := p.needDraws("Replicate"); err != nil {
+		return nil, err
 	}
 	return p.draws.Compose(ctx, mcmc.Composition{
 		Names: indexed("y", len(b.model.Y)), Seed: seed,

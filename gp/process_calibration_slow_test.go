@@ -146,7 +146,10 @@ func withLogLikelihood(posterior *glm.Posterior, truth map[string]float64, eta [
 	terms := make([]float64, len(eta))
 	posterior.Likelihood().Evaluate(theta, eta, glm.Terms{LogDensity: terms})
 	truth["log-likelihood"] = floats.Sum(terms)
-	sampled := posterior.LogLikelihood()
+	sampled, err := posterior.LogLikelihood()
+	if err != nil {
+		return nil, nil, err
+	}
 	for k := range posterior.Draws().Len() {
 		row = posterior.Draws().Row(row, k)
 		values = append(append(values, row...), floats.Sum(sampled.RawRowView(k)))

@@ -27,7 +27,15 @@ func (rule stoppingRule) diagnose(d *Draws) diagnosis {
 	found := diagnosis{frozen: true, ess: math.Inf(1)}
 	var worstRHat, worstESS string
 	var infinite []string
-	for _, e := range d.estimates(append(sequence(0, d.reported), d.suspectFields()...), defaultLevel) {
+	estimates := d.estimates(append(sequence(0, d.reported), d.suspectFields()...), defaultLevel)
+	if d.fields != nil {
+		screened := d.fields.screen()
+		if screened == nil {
+			return diagnosis{warnings: []string{"the chains are of unequal length, so the running summaries were not checked for convergence"}}
+		}
+		estimates = append(estimates, screened...)
+	}
+	for _, e := range estimates {
 		if e.SD == 0 && math.IsNaN(e.RHat) {
 			continue // a fixed parameter
 		}
@@ -56,6 +64,9 @@ func (rule stoppingRule) diagnose(d *Draws) diagnosis {
 			"the effective sample size is %.0f for %s, below %g: means and intervals are imprecise; run longer", math.Floor(found.ess), worstESS, rule.minESS))
 	}
 	found.converged = len(found.warnings) == 0
+	if d.fields != nil {
+		found.warnings = append(found.warnings, d.fields.coarse()...)
+	}
 	if len(infinite) > 0 {
 		found.warnings = append(found.warnings, fmt.Sprintf("the draws of %s overflow; check that the posterior is proper", abridge(infinite)))
 	}

@@ -1,6 +1,7 @@
 package mcmc
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -20,10 +21,18 @@ type Draws struct {
 	perChain int
 	thin     int
 	workers  int
-	warnings []string // other than those of the diagnosis
-	priors   []string // of a Model, for its summary
+	fields   *fieldSummaries // nil if every draw was kept
+	origin
 
 	diagnosis func() diagnosis // computed once, when first needed
+}
+
+// origin is what draws know of the model and the run that made them.
+type origin struct {
+	method                       string
+	priors, notes, modelWarnings []string
+	chainWarnings                [][]string
+	runWarnings                  []string
 }
 
 // columns names the quantities. The first reported of them are listed in summaries.
@@ -93,6 +102,7 @@ func newDraws(columns columns, chains [][]float64, thin int, rule stoppingRule, 
 func (d *Draws) derive(columns columns) *Draws {
 	found := d.diagnosis()
 	derived := *d
+	derived.fields = nil
 	derived.columns, derived.chains = columns, make([][]float64, len(d.chains))
 	derived.diagnosis = func() diagnosis { return found } // holds no reference to d's values
 	for k := range derived.chains {
@@ -128,10 +138,13 @@ func (d *Draws) Values(name string) ([]float64, error) {
 	return d.Column(nil, j), nil
 }
 
-func (c columns) find(name string) (int, error) {
-	j, ok := c.index[name]
+func (d *Draws) find(name string) (int, error) {
+	if d.fields.has(name) {
+		return 0, fault.Input("mcmc: %q has a running summary and no draws; read it with Marginal, or sample with Options.Fields set to KeepFields", name)
+	}
+	j, ok := d.index[name]
 	if !ok {
-		return 0, fault.Input("mcmc: no quantity is named %q; choose from %s", name, abridge(c.names))
+		return 0, fault.Input("mcmc: no quantity is named %q; choose from %s", name, abridge(d.names))
 	}
 	return j, nil
 }
@@ -189,7 +202,24 @@ func (d *Draws) T() mat.Matrix { return mat.Transpose{Matrix: d} }
 func (d *Draws) Converged() bool { return d.diagnosis().converged }
 
 // Warnings lists the reasons to doubt the draws.
-func (d *Draws) Warnings() []string { return slices.Concat(d.diagnosis().warnings, d.warnings) }
+func (d *Draws) Warnings() []string {
+	return slices.Concat(d.modelWarnings, d.diagnosis().warnings, d.gatherChainWarnings(), d.runWarnings)
+}
+
+// gatherChainWarnings labels the chains' own warnings. One that all chains give is listed once.
+func (d *Draws) gatherChainWarnings() []string {
+	var all []string
+	for k, lines := range d.chainWarnings {
+		for _, line := range lines {
+			if slices.ContainsFunc(d.chainWarnings, func(other []string) bool { return !slices.Contains(other, line) }) {
+				all = append(all, fmt.Sprintf("chain %d: %s", k+1, line))
+			} else if k == 0 {
+				all = append(all, line)
+			}
+		}
+	}
+	return all
+}
 
 // Select returns a copy of the named columns, in the given order. Its summary lists them all.
 func (d *Draws) Select(names []string) (*Draws, error) {

@@ -63,13 +63,14 @@ func (m Model) Sample(ctx context.Context, options Options) (*Draws, error) {
 	if err != nil {
 		return nil, err
 	}
-	sampler := Sampler{Names: l.names, NewChain: func(rng *rand.Rand) (Chain, error) { return newModelChain(&m, l, plan, rng) }}
-	draws, err := sampler.Run(ctx, options)
-	if draws != nil {
-		draws.priors, draws.warnings = l.priors, append(draws.warnings, l.warnings...)
-	}
-	return draws, err
+	return Sampler{
+		Names: l.names, Method: modelMethod, Priors: l.priors, Warnings: l.warnings,
+		NewChain: func(rng *rand.Rand) (Chain, error) { return newModelChain(&m, l, plan, rng) },
+	}.Run(ctx, options)
 }
+
+// modelMethod must change with the transitions of any block, or the state that it saves.
+const modelMethod = "mcmc blocks 1"
 
 // coordinate is one element of x.
 type coordinate struct {

@@ -47,6 +47,8 @@ type Options struct {
 	MinESS float64
 	// MaxRHat is the R-hat to stay below; zero means 1.01.
 	MaxRHat float64
+	// Fields says whether large fields keep their draws or running summaries.
+	Fields FieldStorage
 	// Progress, if not nil, is called about ten times a second and at each
 	// check of convergence, from one goroutine at a time.
 	Progress func(Progress)
@@ -88,6 +90,9 @@ func (o Options) validate() error {
 			return fault.Input("mcmc: Options.%s is %d; give a positive number, or 0 for the default", count.field, count.value)
 		}
 	}
+	if o.Fields < AutomaticFields || o.Fields > SummariseFields {
+		return fault.Input("mcmc: Options.Fields is %d; give AutomaticFields, KeepFields or SummariseFields", o.Fields)
+	}
 	if o.MinESS < 0 || !isFinite(o.MinESS) {
 		return fault.Input("mcmc: Options.MinESS is %g; give a positive number, or 0 for %d", o.MinESS, defaultMinESS)
 	}
@@ -100,9 +105,9 @@ func (o Options) validate() error {
 	return nil
 }
 
-// resolve fills in the defaults. Draws becomes the number kept, and
-// MaxIterations leaves no room for a second run if Draws was fixed.
-func (o Options) resolve(modelWarmup, width int) (Options, error) {
+// resolve fills in the defaults. Draws becomes the number kept, MaxIterations
+// leaves no room for a second run if Draws was fixed, and Fields is decided.
+func (o Options) resolve(modelWarmup int, all columns) (Options, error) {
 	if err := o.validate(); err != nil {
 		return o, err
 	}
@@ -121,7 +126,16 @@ func (o Options) resolve(modelWarmup, width int) (Options, error) {
 		limit = cmp.Or(float64(o.MaxIterations), defaultGrowth*kept*thin)
 		kept = min(kept, math.Floor(limit/thin))
 	}
-	if err := checkStorage(kept*float64(o.Chains), width); err != nil {
+	total, width := kept*float64(o.Chains), len(all.names)
+	if width > all.reported && (o.Fields == SummariseFields || o.Fields == AutomaticFields && total*float64(width) > maxAutomatic) {
+		o.Fields, width = SummariseFields, all.reported
+		if float64(o.Chains)*limit/thin > math.MaxUint32 {
+			return o, fault.TooLarge("mcmc: running summaries count at most 2³² draws; lower Chains, Draws or MaxIterations")
+		}
+	} else {
+		o.Fields = KeepFields
+	}
+	if err := checkStorage(total, width); err != nil {
 		return o, err
 	}
 	room := maxIterations - float64(o.Warmup)

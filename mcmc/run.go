@@ -10,6 +10,7 @@ import (
 
 	"github.com/geohier/geohier/internal/fault"
 	"github.com/geohier/geohier/internal/parallel"
+	"github.com/geohier/geohier/internal/running"
 	"github.com/geohier/geohier/internal/stream"
 )
 
@@ -27,8 +28,11 @@ type runningChain struct {
 	rng    *rand.Rand
 	state  Chain
 	rows   []float64
-	done   int // iterations, warm-up included
-	turn   int // iterations in the next turn
+	// Where the fields are summarised: their sums, and room for one record.
+	moments *running.Moments
+	record  []float64
+	done    int // iterations, warm-up included
+	turn    int // iterations in the next turn
 
 	// Guarded by run.mu.
 	busy    bool
@@ -40,7 +44,9 @@ type runningChain struct {
 // run is the state of one call of Sampler.Run.
 type run struct {
 	newChain func(*rand.Rand) (Chain, error)
-	columns  columns
+	columns  columns         // of the kept draws
+	fields   *fieldSummaries // nil if every draw is kept
+	origin   origin
 	options  Options
 	chains   []*runningChain
 	thin     int
@@ -52,14 +58,31 @@ type run struct {
 	reportedAt time.Time
 }
 
-func newRun(newChain func(*rand.Rand) (Chain, error), columns columns, options Options) *run {
-	r := &run{newChain: newChain, columns: columns, options: options, thin: options.Thin, wanted: options.Draws}
+func newRun(s Sampler, asked Options) (*run, error) {
+	all, err := newColumns("Sampler", s.Names, s.Reported)
+	if err != nil {
+		return nil, err
+	}
+	options, err := asked.resolve(s.Warmup, all)
+	if err != nil {
+		return nil, err
+	}
+	r := &run{newChain: s.NewChain, columns: all, options: options, thin: options.Thin, wanted: options.Draws}
+	r.origin = origin{method: s.Method, priors: slices.Clone(s.Priors), notes: slices.Clone(s.Notes), modelWarnings: slices.Clone(s.Warnings)}
+	if options.Fields == SummariseFields {
+		var fields columns
+		if r.columns, fields, err = s.split(); err != nil {
+			return nil, err
+		}
+		r.fields = &fieldSummaries{columns: fields, histograms: running.NewHistograms(len(fields.names))}
+		r.origin.notes = append(r.origin.notes, summaryNote(len(s.Names)-s.Reported, asked.Fields))
+	}
 	for k := range options.Chains {
 		c := &runningChain{source: *stream.NewSource(options.Seed, uint64(k)), turn: 1}
 		c.rng = rand.New(&c.source)
 		r.chains = append(r.chains, c)
 	}
-	return r
+	return r, nil
 }
 
 // target is the iteration at which this stage ends.
@@ -140,6 +163,10 @@ func (r *run) start(ctx context.Context, c *runningChain) error {
 		return fault.Input("mcmc: Sampler.NewChain returned nil; return a chain or an error")
 	}
 	c.state, c.rows = state, make([]float64, 0, r.options.Draws*len(r.columns.names))
+	if r.fields != nil {
+		c.moments = running.NewMoments(len(r.fields.names))
+		c.record = make([]float64, len(r.columns.names)+len(r.fields.names))
+	}
 	return nil
 }
 
@@ -153,18 +180,10 @@ func (r *run) iterate(c *runningChain) error {
 		return c.state.Step(c.rng)
 	}
 	c.done++
-	if err := c.state.Step(c.rng); err != nil || (c.done-warmup)%r.thin != 0 {
+	if err := c.state.Step(c.rng); err != nil {
 		return err
 	}
-	end := len(c.rows) + len(r.columns.names)
-	row := c.rows[len(c.rows):end:end]
-	c.state.Record(row)
-	if j := slices.IndexFunc(row, math.IsNaN); j >= 0 {
-		return fault.Numerical("mcmc: %q is NaN at iteration %d of chain %d; check the model for overflow or a value out of range",
-			r.columns.names[j], c.done, slices.Index(r.chains, c)+1)
-	}
-	c.rows = c.rows[:end]
-	return nil
+	return r.record(c)
 }
 
 // extend doubles the thinning, drops every other draw to match, and sets a
@@ -200,7 +219,16 @@ func (r *run) draws() *Draws {
 	for k, c := range r.chains {
 		chains[k] = c.rows[:length]
 	}
-	return newDraws(r.columns, chains, r.thin, stoppingRule{r.options.MaxRHat, r.options.MinESS}, r.options.Workers)
+	d := newDraws(r.columns, chains, r.thin, stoppingRule{r.options.MaxRHat, r.options.MinESS}, r.options.Workers)
+	d.origin = r.origin
+	if r.fields != nil {
+		moments := make([]*running.Moments, len(r.chains))
+		for k, c := range r.chains {
+			moments[k] = c.moments
+		}
+		d.fields = r.fields.pooled(moments)
+	}
+	return d
 }
 
 // checked reports the outcome of a check of convergence.

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"math/rand/v2"
-	"slices"
 
 	"github.com/geohier/geohier/internal/fault"
 )
@@ -37,6 +36,17 @@ type Sampler struct {
 	Warmup int
 	// NewChain returns a chain at a random, dispersed start. It may be called concurrently.
 	NewChain func(rng *rand.Rand) (Chain, error)
+
+	// DerivedFields and DerivedScalars name what could be computed from draws of
+	// the fields, and so must be recorded if those are not kept. Only then does
+	// the dst of [Chain.Record] have room for them, in this order, after Names.
+	// The former get running summaries, and the latter keep their draws.
+	DerivedFields, DerivedScalars []string
+
+	// Method names the transition and its version. Change it when the transition changes.
+	Method string
+	// Priors, Notes and Warnings are lines for the summary.
+	Priors, Notes, Warnings []string
 }
 
 // Run samples. A run that has not converged is no error: see [Draws.Converged]
@@ -48,15 +58,10 @@ func (s Sampler) Run(ctx context.Context, options Options) (*Draws, error) {
 	if s.NewChain == nil {
 		return nil, fault.Input("mcmc: Sampler.NewChain is nil; give a function that starts a chain")
 	}
-	columns, err := newColumns("Sampler", s.Names, s.Reported)
+	r, err := newRun(s, options)
 	if err != nil {
 		return nil, err
 	}
-	untilConverged := options.Draws == 0
-	if options, err = options.resolve(s.Warmup, len(s.Names)); err != nil {
-		return nil, err
-	}
-	r := newRun(s.NewChain, columns, options)
 	for {
 		if err := r.advance(ctx); err != nil {
 			return r.interrupted(ctx, err)
@@ -64,15 +69,13 @@ func (s Sampler) Run(ctx context.Context, options Options) (*Draws, error) {
 		draws := r.draws()
 		found := draws.diagnosis()
 		r.checked(found)
-		if found.converged || found.frozen || !untilConverged {
-			draws.warnings = r.chainWarnings()
-			return draws, nil
+		if found.converged || found.frozen || options.Draws > 0 {
+			return r.finish(draws), nil
 		}
 		if !r.extend() {
-			draws.warnings = append(r.chainWarnings(), fmt.Sprintf(
+			return r.finish(draws, fmt.Sprintf(
 				"stopped after %d iterations a chain without converging; raise MaxIterations (%d), or use a simpler model or firmer priors",
-				r.wanted*r.thin, options.MaxIterations))
-			return draws, nil
+				r.wanted*r.thin, r.options.MaxIterations)), nil
 		}
 	}
 }
@@ -87,27 +90,20 @@ func (r *run) interrupted(ctx context.Context, cause error) (*Draws, error) {
 	if draws == nil {
 		return nil, err
 	}
-	draws.warnings = append(r.chainWarnings(), fmt.Sprintf("sampling was interrupted with %d draws a chain", draws.perChain))
-	return draws, err
+	return r.finish(draws, fmt.Sprintf("sampling was interrupted with %d draws a chain", draws.perChain)), err
 }
 
-// chainWarnings gathers the chains' own warnings. One that all chains give is listed once.
-func (r *run) chainWarnings() []string {
-	each := make([][]string, len(r.chains))
+// finish gives the draws the warnings of the chains and of the run.
+func (r *run) finish(draws *Draws, warnings ...string) *Draws {
+	draws.runWarnings, draws.chainWarnings = warnings, make([][]string, len(r.chains))
 	for k, c := range r.chains {
 		if warner, ok := c.state.(interface{ Warnings() []string }); ok {
-			each[k] = warner.Warnings()
+			draws.chainWarnings[k] = warner.Warnings()
 		}
 	}
-	var all []string
-	for k, lines := range each {
-		for _, line := range lines {
-			if slices.ContainsFunc(each, func(other []string) bool { return !slices.Contains(other, line) }) {
-				all = append(all, fmt.Sprintf("chain %d: %s", k+1, line))
-			} else if k == 0 {
-				all = append(all, line)
-			}
-		}
+	if draws.fields != nil {
+		draws.diagnosis()
+		draws.fields.chains = nil
 	}
-	return all
+	return draws
 }

@@ -43,6 +43,7 @@ func (d *Draws) summary(level float64) Summary {
 		Draws:     d.Len(),
 		Converged: d.Converged(),
 		Priors:    slices.Clone(d.priors),
+		Notes:     slices.Clone(d.notes),
 		Warnings:  d.Warnings(),
 	}
 }
