@@ -4,6 +4,7 @@ import (
 	"errors"
 	"flag"
 	"fmt"
+	"iter"
 	"strings"
 
 	"github.com/geohier/geohier/geo"
@@ -39,13 +40,23 @@ func (p *Program) Read(path string) (*geo.Table, error) {
 	return table, err
 }
 
+// covariateNames yields each column that -covariates names, and whether it is a factor.
+func (p *Program) covariateNames() iter.Seq2[string, bool] {
+	return func(yield func(string, bool) bool) {
+		for name := range strings.SplitSeq(p.covariates, ",") {
+			name, isFactor := strings.CutPrefix(strings.TrimSpace(name), "factor:")
+			if name != "" && !yield(name, isFactor) {
+				return
+			}
+		}
+	}
+}
+
 // Terms returns the columns that -covariates names.
 func (p *Program) Terms(table *geo.Table) ([]glm.Term, error) {
 	var terms []glm.Term
-	for name := range strings.SplitSeq(p.covariates, ",") {
-		name, isFactor := strings.CutPrefix(strings.TrimSpace(name), "factor:")
+	for name, isFactor := range p.covariateNames() {
 		switch {
-		case name == "":
 		case isFactor:
 			labels, err := table.Text(name)
 			if err != nil {
