@@ -28,7 +28,7 @@ const (
 )
 
 // steps is the spacing in standard deviations, by the number of parameters.
-var steps = [MaxDim + 1]float64{1, 0.75, 1, 1.25, 1.5, 1.75, 2}
+var steps = [MaxDim + 1]float64{1, 0.75, 1, 1.1, 1.25, 1.5, 1.75}
 
 // Density is a log density with a normal approximation, which sets the lattice's axes.
 type Density struct {
@@ -52,29 +52,59 @@ type Table struct {
 
 // New tabulates d. The result does not depend on workers.
 func New(ctx context.Context, d Density, workers int) (*Table, error) {
-	dim := len(d.Mode)
-	t := &Table{mode: d.Mode, logs: map[node]float64{{}: 0}}
-	drop := math.Inf(1)
-	if dim > 0 {
+	t := &Table{mode: d.Mode}
+	if dim := len(d.Mode); dim > 0 {
 		var factor mat.Cholesky
 		if !factor.Factorize(d.Covariance) {
 			return nil, fault.Numerical("the curvature at the mode is not positive")
 		}
 		factor.LTo(&t.axes)
 		t.axes.ScaleTri(steps[dim], &t.axes)
-		drop = distuv.ChiSquared{K: float64(dim)}.Quantile(covered) / 2
 	}
+	err := t.fill(ctx, d, workers)
+	if err == nil && t.refine() {
+		err = t.fill(ctx, d, workers)
+	}
+	return t, err
+}
+
+// refine shortens the axes along which the density bends much more than at the
+// mode, as it does across a curved ridge, and reports whether there were any.
+func (t *Table) refine() bool {
+	step, growth := steps[len(t.mode)], 1.0
+	for axis := range t.mode {
+		var meanSquare, below float64
+		for k, n := range t.cells {
+			before, after := t.rises(n, axis)
+			meanSquare += (t.cumulative[k] - below) * (before + after) * (before + after)
+			below = t.cumulative[k]
+		}
+		factor := min(math.Pow(meanSquare/below, 0.25)/step, 2)
+		if factor < 1.15 || growth*factor*float64(len(t.logs)) > maxCells/10 {
+			continue
+		}
+		growth *= factor
+		for i := axis; i < len(t.mode); i++ {
+			t.axes.SetTri(i, axis, t.axes.At(i, axis)/factor)
+		}
+	}
+	return growth > 1
+}
+
+func (t *Table) fill(ctx context.Context, d Density, workers int) error {
+	t.logs, t.cells, t.cumulative = map[node]float64{{}: 0}, nil, nil
+	drop := distuv.ChiSquared{K: float64(max(len(t.mode), 1))}.Quantile(covered) / 2
 	highest := math.Inf(-1)
 	for frontier := []node{{}}; len(frontier) > 0; {
 		if len(t.logs) > maxCells {
-			return nil, fault.TooLarge("the parameters' posterior is too far from normal to tabulate in %d points", maxCells)
+			return fault.TooLarge("the parameters' posterior is too far from normal to tabulate in %d points", maxCells)
 		}
 		logs := make([]float64, len(frontier))
 		if err := parallel.For(ctx, workers, len(frontier), func(worker, k int) error {
 			logs[k] = d.Log(worker, t.position(frontier[k], nil))
 			return nil
 		}); err != nil {
-			return nil, err
+			return err
 		}
 		for k, n := range frontier {
 			t.logs[n], highest = logs[k], max(highest, logs[k])
@@ -82,10 +112,10 @@ func New(ctx context.Context, d Density, workers int) (*Table, error) {
 		frontier = t.grow(frontier, highest-drop)
 	}
 	if len(t.cells) == 0 {
-		return nil, fault.Numerical("the parameters' posterior is not finite at its mode")
+		return fault.Numerical("the parameters' posterior is not finite at its mode")
 	}
 	t.weigh(highest)
-	return t, nil
+	return nil
 }
 
 // grow makes cells of the nodes above floor, and returns their neighbours that are new.
@@ -125,11 +155,16 @@ func (t *Table) weigh(highest float64) {
 	}
 }
 
-// profile returns the cumulative relative density over a cell's slivers along one axis.
-func (t *Table) profile(n node, axis int) (cumulative [slivers]float64) {
+// rises returns the changes in log density from a cell to its neighbours along one axis.
+func (t *Table) rises(n node, axis int) (before, after float64) {
 	const cliff = -30
 	pair := n.along(axis)
-	before, after := max(t.logs[pair[0]]-t.logs[n], cliff), max(t.logs[pair[1]]-t.logs[n], cliff)
+	return max(t.logs[pair[0]]-t.logs[n], cliff), max(t.logs[pair[1]]-t.logs[n], cliff)
+}
+
+// profile returns the cumulative relative density over a cell's slivers along one axis.
+func (t *Table) profile(n node, axis int) (cumulative [slivers]float64) {
+	before, after := t.rises(n, axis)
 	// A normal density rises no further than this between nodes; a parabola beside a cliff would.
 	step := steps[len(t.mode)]
 	ceiling := max(before, 0, after) + step*step/8
