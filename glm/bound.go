@@ -2,14 +2,12 @@ package glm
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 	"strconv"
 
 	"github.com/geohier/geohier/internal/fault"
 	"github.com/geohier/geohier/internal/hyper"
-	"github.com/geohier/geohier/internal/regress"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -39,83 +37,61 @@ type boundField struct {
 	effect int
 }
 
+// within returns the field as a function of all hyperparameters, of which it uses own.
+func (f Field) within(own span) Field {
+	if given := f.Precision; given != nil {
+		precision := *given
+		precision.Fill = func(theta, values []float64) (float64, error) { return given.Fill(own.of(theta), values) }
+		f.Precision = &precision
+		return f
+	}
+	given := f.Covariance
+	f.Covariance = func(theta []float64, dst *mat.Dense) error { return given(own.of(theta), dst) }
+	return f
+}
+
 // span is a run of the hyperparameters.
 type span struct{ first, end int }
 
 func (s span) of(theta []float64) []float64 { return theta[s.first:s.end:s.end] }
 
-func (m Hierarchical) bind() (*bound, error) {
-	n := len(m.Y)
-	switch {
-	case m.Family == nil:
-		return nil, fault.Input("glm: Family is not set")
-	case n == 0:
-		return nil, fault.Input("glm: Y is empty")
-	}
-	if err := cmp.Or(checkLength("IDs", m.IDs, n), checkLength("Offset", m.Offset, n)); err != nil {
-		return nil, err
-	}
+// withoutEffects returns the model's fixed part.
+func (m Hierarchical) withoutEffects() Model {
+	return Model{Family: m.Family, Y: m.Y, Design: m.Design, Offset: m.Offset, IDs: m.IDs}
+}
+
+func (m Hierarchical) bind() (_ *bound, err error) {
 	m.Y, m.Offset, m.IDs, m.Effects = slices.Clone(m.Y), slices.Clone(m.Offset), slices.Clone(m.IDs), slices.Clone(m.Effects)
 	if m.Offset == nil {
-		m.Offset = make([]float64, n)
+		m.Offset = make([]float64, len(m.Y))
 	}
 	b := &bound{model: m, coefficients: m.Design.Names(), taken: map[string]bool{}}
-	data := Data{Y: m.Y, IDs: m.IDs}
-	if err := b.bindRecords(data); err != nil {
+	if b.likelihood, b.design, err = m.withoutEffects().bindRecords(); err != nil {
 		return nil, err
+	}
+	// A record without a response still has its η drawn.
+	if i := slices.IndexFunc(m.Offset, math.IsNaN); i >= 0 {
+		return nil, m.withoutEffects().offsetError(i)
+	}
+	for i, seen := range b.likelihood.Observed {
+		if !seen {
+			b.unobserved = append(b.unobserved, i)
+		}
 	}
 	for _, name := range b.coefficients {
 		b.taken[name] = true
 	}
-	data.Scale = b.likelihood.Scale
+	data := Data{Y: m.Y, IDs: m.IDs, Scale: b.likelihood.Scale}
 	for _, effect := range m.Effects {
 		if err := b.addEffect(effect, data); err != nil {
 			return nil, err
 		}
 	}
 	b.familyFirst = b.addParameters(b.likelihood.Parameters).first
-	return b, nil
-}
-
-// bindRecords sets the likelihood, with its defaults filled in, and the design.
-func (b *bound) bindRecords(data Data) (err error) {
-	l, n := &b.likelihood, len(data.Y)
-	if *l, err = b.model.Family.Bind(data); err != nil {
-		return err
+	if held, ok := m.Coefficients.(heldValues); ok {
+		err = held.holdParameters(b.parameters)
 	}
-	if l.Evaluate == nil || l.Link == nil {
-		return fault.Input("glm: the family's Likelihood needs Evaluate and Link")
-	}
-	if err := cmp.Or(checkLength("Likelihood.Observed", l.Observed, n), checkLength("Likelihood.Start", l.Start, n)); err != nil {
-		return err
-	}
-	if l.Observed == nil {
-		for _, y := range data.Y {
-			l.Observed = append(l.Observed, !math.IsNaN(y))
-		}
-	}
-	l.Start, l.Scale = filled(l.Start, n, 0), cmp.Or(l.Scale, 1)
-	for i, seen := range l.Observed {
-		if offset := b.model.Offset[i]; !isFinite(offset) {
-			return fault.Input("glm: Offset is %v at %s; it must be finite (a zero exposure goes in the family's Exposure)", offset, fault.Record(data.IDs, i))
-		}
-		if !seen {
-			b.unobserved = append(b.unobserved, i)
-		}
-	}
-	if len(b.unobserved) == n {
-		return fault.Input("glm: no record has an observed response")
-	}
-	if len(b.coefficients) == 0 {
-		return nil
-	}
-	if b.design, err = b.model.Design.Matrix(n); err != nil {
-		return err
-	}
-	if err := regress.CheckRank(b.design, b.coefficients, l.Observed); err != nil {
-		return fmt.Errorf("glm: %w", err)
-	}
-	return nil
+	return b, err
 }
 
 // claim returns name, with a suffix if it is in use.
@@ -161,7 +137,7 @@ func (b *bound) addEffect(effect Effect, data Data) error {
 				f.Loadings = append(f.Loadings, Loading{i, i, 1})
 			}
 		}
-		b.fields = append(b.fields, boundField{f, number})
+		b.fields = append(b.fields, boundField{f.within(own), number})
 	}
 	b.notes, b.warnings = append(b.notes, l.Notes...), append(b.warnings, l.Warnings...)
 	return nil
@@ -193,10 +169,15 @@ func indexed(name string, n int) []string {
 	return names
 }
 
-// evaluate is the family's Evaluate, with zeros for records that have no term.
+// evaluate is evaluateFamily for the whole vector of hyperparameters.
 func (b *bound) evaluate(theta, eta, logDensity, score, curvature []float64) {
-	b.likelihood.Evaluate(theta[b.familyFirst:], eta, Terms{logDensity, score, curvature})
-	for _, out := range [...][]float64{logDensity, score, curvature} {
+	b.evaluateFamily(theta[b.familyFirst:], eta, Terms{logDensity, score, curvature})
+}
+
+// evaluateFamily is the family's Evaluate, with zeros for records that have no term.
+func (b *bound) evaluateFamily(own, eta []float64, terms Terms) {
+	b.likelihood.Evaluate(own, eta, terms)
+	for _, out := range [...][]float64{terms.LogDensity, terms.Score, terms.Curvature} {
 		if out != nil {
 			for _, i := range b.unobserved {
 				out[i] = 0

@@ -40,6 +40,9 @@ func (b *bound) orthonormalBasis() (*coefficientBasis, error) {
 
 // coefficientBasis returns the basis for the model's prior.
 func (b *bound) coefficientBasis(ctx context.Context) (*coefficientBasis, error) {
+	if held, ok := b.model.Coefficients.(heldValues); ok {
+		return held.basis(b)
+	}
 	basis, err := b.orthonormalBasis()
 	p := len(b.coefficients)
 	if err != nil || p == 0 {
@@ -68,8 +71,7 @@ func (b *bound) coefficientBasis(ctx context.Context) (*coefficientBasis, error)
 
 // checkSeparation refuses data under which a flat prior has no posterior.
 func (b *bound) checkSeparation(ctx context.Context) error {
-	m := b.model
-	_, err := Model{Family: m.Family, Y: m.Y, Design: m.Design, Offset: m.Offset, IDs: m.IDs}.Fit(ctx)
+	_, err := b.model.withoutEffects().Fit(ctx)
 	if errors.Is(err, ErrInput) {
 		return fmt.Errorf("%w (under a flat prior; the default prior gives a stable fit)", err)
 	}
@@ -80,7 +82,7 @@ func (b *bound) checkSeparation(ctx context.Context) error {
 func (c *coefficientBasis) restore(beta, gamma []float64) {
 	for i := range beta {
 		beta[i] = c.mean[i]
-		for j := i; j < len(beta); j++ {
+		for j := i; j < len(gamma); j++ {
 			beta[i] += c.transform.At(i, j) * gamma[j]
 		}
 	}

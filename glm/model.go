@@ -2,14 +2,8 @@ package glm
 
 import (
 	"context"
-	"fmt"
-	"math"
-	"slices"
-
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/geohier/geohier/internal/fault"
-	"github.com/geohier/geohier/internal/regress"
 )
 
 // Model is a generalised linear model with independent records, whose linear
@@ -38,11 +32,11 @@ func (m Model) Fit(ctx context.Context) (*Fit, error) {
 	if !(m.Level > 0 && m.Level < 1) {
 		return nil, fault.Input("glm: Level is %v; it must be between 0 and 1, such as 0.95", m.Level)
 	}
-	solver, x, err := m.prepare()
+	likelihood, x, err := m.bindRecords()
 	if err != nil {
 		return nil, err
 	}
-	p, err := newProfile(solver)
+	p, err := newProfile(newIRLS(likelihood, x, filled(m.Offset, len(m.Y), 0), m.IDs, m.Design.Names()))
 	if err != nil {
 		return nil, err
 	}
@@ -64,69 +58,6 @@ func (m Model) Fit(ctx context.Context) (*Fit, error) {
 		return nil, ctx.Err()
 	}
 	return fit, err
-}
-
-// prepare checks the model, and returns its solver and design matrix.
-func (m Model) prepare() (*irls, *mat.Dense, error) {
-	n := len(m.Y)
-	if m.Family == nil {
-		return nil, nil, fault.Input("glm: Family is nil; choose one, such as glm.Poisson{}")
-	}
-	if n == 0 {
-		return nil, nil, fault.Input("glm: Y is empty; give one response a record")
-	}
-	if err := checkLength("IDs", m.IDs, n); err != nil {
-		return nil, nil, err
-	}
-	if err := checkLength("Offset", m.Offset, n); err != nil {
-		return nil, nil, err
-	}
-	x, err := m.Design.Matrix(n)
-	if err != nil {
-		return nil, nil, err
-	}
-	likelihood, err := m.Family.Bind(Data{Y: m.Y, IDs: m.IDs})
-	if err != nil {
-		return nil, nil, err
-	}
-	if err := likelihood.complete(m.Y); err != nil {
-		return nil, nil, err
-	}
-	for i, offset := range m.Offset {
-		if math.IsInf(offset, 0) || math.IsNaN(offset) && likelihood.Observed[i] {
-			return nil, nil, fault.Input("glm: Offset is %v at %s; it must be finite, so give an exposure that may be 0 to the family instead", offset, fault.Record(m.IDs, i))
-		}
-	}
-	if err := regress.CheckRank(x, m.Design.Names(), likelihood.Observed); err != nil {
-		return nil, nil, fmt.Errorf("glm: %w", err)
-	}
-	return newIRLS(likelihood, x, filled(m.Offset, n, 0), m.IDs, m.Design.Names()), x, nil
-}
-
-// complete checks a likelihood, and fills in the defaults of Observed, Start and Scale.
-func (l *Likelihood) complete(y []float64) error {
-	if l.Evaluate == nil || l.Link == nil {
-		return fault.Input("glm: the family's likelihood lacks Evaluate or Link; Bind must set both")
-	}
-	if err := checkLength("the likelihood's Observed", l.Observed, len(y)); err != nil {
-		return err
-	}
-	if err := checkLength("the likelihood's Start", l.Start, len(y)); err != nil {
-		return err
-	}
-	if l.Observed == nil {
-		for _, value := range y {
-			l.Observed = append(l.Observed, !math.IsNaN(value))
-		}
-	}
-	if !slices.Contains(l.Observed, true) {
-		return fault.Input("glm: no record has a response that can be used; check Y, and the exposure, trials or weights")
-	}
-	l.Start = filled(l.Start, len(y), 0)
-	if l.Scale == 0 {
-		l.Scale = 1
-	}
-	return nil
 }
 
 // estimateNoise maximises over the noise of a least-squares fit, in closed form.
