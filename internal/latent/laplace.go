@@ -36,15 +36,20 @@ func (l *Laplace) LogMarginal(theta []float64) (float64, error) {
 		return math.Inf(-1), err
 	}
 	copy(l.warm, l.Mode.Predictor)
-	if !l.convex {
-		return value - l.logDet/2, nil
+	return value - l.logDet/2, nil
+}
+
+// conditionAt factorises for the parabolas at η. Convex ones are flattened if
+// they spoil the factor, as they may away from the mode, and convex then says so.
+func (l *Laplace) conditionAt(eta []float64) error {
+	if l.expand(eta, nil); l.convex {
+		if l.expandExactly(eta); l.condition() == nil {
+			l.convex = false
+			return nil
+		}
+		l.expand(eta, nil)
 	}
-	// Newton's steps ignored negative curvature, but the determinant may not.
-	logDet := l.logDet
-	if l.expandExactly(l.Mode.Predictor); l.condition() == nil {
-		logDet = l.logDet
-	}
-	return value - logDet/2, nil
+	return l.condition()
 }
 
 // climb runs Newton's method from the parabolas at η = start, and returns the
@@ -54,8 +59,7 @@ func (l *Laplace) climb(start []float64) (float64, error) {
 	copy(l.Mode.Predictor, l.Offset)
 	value, lastMove := l.logJoint(l.Mode), math.Inf(1)
 	for iteration := range 200 {
-		l.expand(start, nil)
-		if err := l.condition(); err != nil {
+		if err := l.conditionAt(start); err != nil {
 			return 0, err
 		}
 		l.place(l.next, nil)

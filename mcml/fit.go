@@ -1,0 +1,139 @@
+package mcml
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/geohier/geohier/glm"
+	"github.com/geohier/geohier/internal/latent"
+	"github.com/geohier/geohier/internal/stream"
+)
+
+const (
+	mostHierarchicalRounds = 20
+	// curvatureDraws from each chain give standard errors to a few per cent or better.
+	curvatureDraws = 250
+)
+
+// Fit maximises the exact likelihood by Monte Carlo. It starts from [Laplace],
+// draws the effects given the data, and maximises the importance-sampling
+// estimate of the likelihood. While the weights at the peak keep less than half
+// of the draws, it draws again from there.
+//
+// Priors play no part, except that a fixed one holds its parameter. A search
+// that has not converged is no error: see [Result.Warnings].
+func Fit(ctx context.Context, model glm.Hierarchical, options Options) (*Result, error) {
+	p, err := newProblem(model, options, "")
+	if err != nil {
+		return nil, err
+	}
+	best, err := p.searchLaplace(ctx)
+	if err == nil && len(p.parts.Latent.Fields) > 0 {
+		best, err = p.searchMonteCarlo(ctx, best, free(invert(best.held)))
+	}
+	if err != nil {
+		return nil, err
+	}
+	return p.result(ctx, "Monte Carlo maximum likelihood", best)
+}
+
+func invert(flags []bool) []bool {
+	inverse := make([]bool, len(flags))
+	for j, flag := range flags {
+		inverse[j] = !flag
+	}
+	return inverse
+}
+
+// effectSample holds draws of the effects given the data.
+type effectSample struct{ *latent.Sample }
+
+func (s effectSample) weigh(ctx context.Context, x []float64, held []bool, rough bool) (weighed, error) {
+	each := len(s.Gaps) / latent.Chains
+	if rough {
+		each = min(each, max(curvatureDraws, each/8))
+	}
+	logRatios, scores, err := s.Weigh(ctx, x, held, each)
+	if err != nil {
+		return weighed{}, fmt.Errorf("mcml: %w", err)
+	}
+	return newWeighed(logRatios, scores, 1), nil
+}
+
+func (effectSample) axes(_ weighed, held []bool) *mat.Dense { return axesOf(held) }
+
+// searchMonteCarlo starts from a Laplace fit. The coordinates in doubt are held
+// at a boundary only on the word of that approximation.
+func (p *problem) searchMonteCarlo(ctx context.Context, start optimum, inDoubt []int) (optimum, error) {
+	var last effectSample
+	s := search{options: p.options, mostRounds: mostHierarchicalRounds, confine: p.confine, pin: p.pin}
+	for _, f := range p.parts.Latent.Fields {
+		s.width += f.Size
+	}
+	s.draw = func(ctx context.Context, x []float64, each, round int) (_ sample, err error) {
+		seed := stream.New(p.options.Seed, uint64(round)).Uint64()
+		if last.Sample, err = p.likelihood.Draw(ctx, x, each, seed, p.options.Workers); err != nil {
+			return nil, fmt.Errorf("mcml: %w", err)
+		}
+		return last, nil
+	}
+	start.held = slices.Clone(start.held)
+	best, err := s.run(ctx, start)
+	if err == nil && p.release(ctx, last, &best, inDoubt) {
+		best, err = s.run(ctx, best)
+	}
+	if err != nil {
+		return best, err
+	}
+	best.converged = best.converged || free(best.held) == nil
+	best.value, best.valueError, err = logLikelihood(ctx, last.Sample, best.weighed)
+	return best, err
+}
+
+// pin holds a parameter along which the likelihood has levelled out. If it is
+// level one way only, the parameter goes to that end.
+func (p *problem) pin(best *optimum, curvature *mat.SymDense) (pinned bool) {
+	for k, j := range free(best.held) {
+		if j < len(p.order) || max(math.Abs(curvature.At(k, k)), math.Abs(best.weighed.gradient.AtVec(j))) > shoulderLoss {
+			continue
+		}
+		best.held[j], pinned = true, true
+		above, below := p.probe(best.x, j)
+		end := p.moved(best.x, j, p.origin[j]+math.Copysign(reach, above-below))
+		if here := p.laplaceAt(best.x); min(above, below) < here-10*shoulderLoss && p.laplaceAt(end) > here-5*shoulderLoss {
+			best.x = end
+		}
+	}
+	return pinned
+}
+
+// release frees the parameters whose exact likelihood rises away from the
+// boundary, and with them those that had no effect. It reports whether there were any.
+func (p *problem) release(ctx context.Context, drawn sample, best *optimum, inDoubt []int) (released bool) {
+	x := slices.Clone(best.x)
+	var inert []int
+	for _, j := range inDoubt {
+		point, inwards := p.shoulder(ctx, best.x, j)
+		if inwards == 0 {
+			inert = append(inert, j)
+			continue
+		}
+		best.held[j] = false
+		if there, err := drawn.weigh(ctx, point, best.held, false); err == nil && inwards*there.gradient.AtVec(j) > 0 {
+			x[j], released = point[j]+inwards, true
+		} else {
+			best.held[j] = true
+		}
+	}
+	if released {
+		for _, j := range inert {
+			best.held[j] = false
+		}
+		best.x = x
+	}
+	return released
+}

@@ -1,0 +1,167 @@
+package mcml
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/geohier/geohier/glm"
+	"github.com/geohier/geohier/internal/maximise"
+)
+
+const (
+	// fineGain and roughGain are the gains in log-likelihood at which searches stop.
+	fineGain, roughGain = 1e-7, 1e-3
+	// widestVariance stands in for the variance of a direction that has no curvature.
+	widestVariance = 400
+)
+
+// Laplace maximises the Laplace approximation to the likelihood. It is fast and
+// deterministic, and exact for Gaussian data. Where each value of an effect has
+// little data, as with binary responses, it can be biased; [Fit] is not.
+//
+// Priors play no part, except that a fixed one holds its parameter. A search
+// that has not converged is no error: see [Result.Warnings].
+func Laplace(ctx context.Context, model glm.Hierarchical, options Options) (*Result, error) {
+	p, err := newProblem(model, options, "")
+	if err != nil {
+		return nil, err
+	}
+	best, err := p.searchLaplace(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return p.result(ctx, "the Laplace approximation", best)
+}
+
+// searchLaplace finds the highest point, and holds the parameters that have run to a boundary.
+func (p *problem) searchLaplace(ctx context.Context) (optimum, error) {
+	starts, err := p.starts(ctx)
+	if err != nil {
+		return optimum{}, err
+	}
+	none := make([]bool, len(p.origin))
+	start := maximise.Problem{Value: p.laplaceAt}.Highest(starts)
+	best, err := p.climbLaplace(ctx, start, none, fineGain)
+	if err != nil {
+		return best, err
+	}
+	if best.held = p.flatAxes(best); slices.Contains(best.held, true) {
+		best = p.restart(ctx, best)
+	}
+	surface, _ := p.surface(ctx, best.x, best.held)
+	axes := axesOf(best.held)
+	best.covariance, best.regular = invertWithin(axes, surface.Curvature(pick(best.x, best.held)))
+	return best, ctx.Err()
+}
+
+// restart looks for a higher point than one at a boundary: with no variance at
+// one range, there may still be some at another.
+func (p *problem) restart(ctx context.Context, first optimum) optimum {
+	best, none := first, make([]bool, len(first.x))
+	for _, shift := range [...]float64{-2, 2} {
+		start := slices.Clone(first.x)
+		for j, flat := range first.held {
+			if flat {
+				start[j] = p.origin[j] + shift
+			}
+		}
+		other, err := p.climbLaplace(ctx, start, none, roughGain)
+		if err != nil || other.value < best.value+flatness {
+			continue
+		}
+		if other, err = p.climbLaplace(ctx, other.x, none, fineGain); err == nil {
+			best = other
+			best.held = p.flatAxes(best)
+		}
+	}
+	return best
+}
+
+// laplaceAt is −Inf where the approximation fails.
+func (p *problem) laplaceAt(x []float64) float64 {
+	value, _ := p.likelihood.Laplace(x)
+	return value
+}
+
+// surface returns the approximation as a function of the coordinates of base
+// that are not held, and the map from those to a whole point.
+func (p *problem) surface(ctx context.Context, base []float64, held []bool) (maximise.Problem, func([]float64) []float64) {
+	indices, gradient := free(held), make([]float64, len(base))
+	whole := func(part []float64) []float64 {
+		x := slices.Clone(base)
+		for k, j := range indices {
+			x[j] = part[k]
+		}
+		p.confine(x)
+		return x
+	}
+	return maximise.Problem{
+		Value: func(part []float64) float64 {
+			if ctx.Err() != nil {
+				return math.Inf(-1)
+			}
+			return p.laplaceAt(whole(part))
+		},
+		Gradient: func(part, dst []float64) {
+			p.options.report(Progress{})
+			x := whole(part)
+			failed := ctx.Err() != nil || p.likelihood.LaplaceGradient(x, held, gradient) != nil
+			for k, j := range indices {
+				switch dst[k] = gradient[j]; {
+				case failed:
+					dst[k] = math.NaN() // ends the search, unconverged
+				case x[j] != part[k]:
+					dst[k] = 0
+				}
+			}
+		},
+	}, whole
+}
+
+func (p *problem) climbLaplace(ctx context.Context, start []float64, held []bool, gain float64) (optimum, error) {
+	surface, whole := p.surface(ctx, start, held)
+	surface.Tolerance = gain
+	found, err := surface.From(ctx, pick(start, held))
+	if ctx.Err() != nil {
+		return optimum{}, ctx.Err()
+	}
+	if err != nil {
+		_, cause := p.likelihood.Laplace(start)
+		return optimum{}, fmt.Errorf("mcml: %w", cmp.Or(cause, err))
+	}
+	return optimum{x: whole(found.X), held: held, value: found.Value, converged: found.Converged}, nil
+}
+
+// pick returns the coordinates that are not held.
+func pick(x []float64, held []bool) (part []float64) {
+	for _, j := range free(held) {
+		part = append(part, x[j])
+	}
+	return part
+}
+
+// axesOf returns a column for each coordinate that is not held, or nil if all are.
+func axesOf(held []bool) *mat.Dense {
+	indices := free(held)
+	if indices == nil {
+		return nil
+	}
+	axes := mat.NewDense(len(held), len(indices), nil)
+	for k, j := range indices {
+		axes.Set(j, k, 1)
+	}
+	return axes
+}
+
+// invertWithin turns the curvature along the columns of axes into a covariance of whole points.
+func invertWithin(axes *mat.Dense, curvature *mat.SymDense) (covariance *mat.SymDense, regular bool) {
+	within, regular := maximise.Covariance(curvature, widestVariance)
+	var whole mat.Dense
+	whole.Product(axes, within, axes.T())
+	return mat.NewSymDense(whole.RawMatrix().Rows, whole.RawMatrix().Data), regular
+}
