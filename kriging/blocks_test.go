@@ -165,7 +165,6 @@ func TestIntegrationErrorBoundsTheTrueError(t *testing.T) {
 		for i := range errors {
 			errors[i] = max(math.Abs(got.Mean[i]-exact.Mean[i]), math.Abs(got.SD[i]-exact.SD[i]))
 		}
-		t.Logf("%d nodes: true %.2g\nstated %.2g\nsd %.2g", nodes, errors, got.IntegrationError, got.SD)
 		if ratio := floats.Sum(got.IntegrationError) / floats.Sum(errors); ratio < 1 || ratio > 10 {
 			t.Errorf("with %d nodes the stated errors are %.2g times the true ones", nodes, ratio)
 		}

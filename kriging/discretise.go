@@ -36,15 +36,16 @@ func discretise(region geo.Region, options BlockOptions) (rule, error) {
 	if !ok {
 		return rule{}, fault.TooLarge("crosses itself more than %d times; check the order of its vertices", trapezoid.MaxCrossings)
 	}
-	if !(shape.Area > 0) || notFinite(shape.Area) {
-		return rule{}, fault.Input("has an area of %g; drop it, or add it as a point with Blocks.WithPoints", shape.Area)
-	}
 	count := 16 * options.Nodes
 	if options.Density != nil {
 		count = 64 * max(options.Nodes, defaultNodes)
 	}
+	cells := shape.Cells(count, space.aspect())
+	if len(cells) == 0 {
+		return rule{}, fault.Input("has an area of %g; drop it, or add it as a point with Blocks.WithPoints", shape.Area)
+	}
 	var masses []mass
-	for _, cell := range shape.Cells(count, space.aspect()) {
+	for _, cell := range cells {
 		m := space.weigh(cell)
 		if options.Density != nil {
 			point := space.point(m.at)

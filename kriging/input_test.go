@@ -79,6 +79,8 @@ func TestBadArgumentsAreNamed(t *testing.T) {
 		{failure(targets.Tile(0, 4)), "no tile 0 of 4"},
 		{failure(targets.Tile(2, 2)), "no tile 2 of 2"},
 		{failure(kriging.Merge()), "no tiles"},
+		{failure(kriging.Merge(must(kriging.Predict(ctx, model, must(targets.Tile(0, 2)), options)),
+			must(kriging.Predict(ctx, model, must(targets.Tile(1, 2)), kriging.Options{Observation: true})))), "the same options"},
 		{failure(kriging.Merge(&kriging.Prediction{Mean: []float64{1}, Total: 1})), "differs in shape"},
 	} {
 		refuses(t, c.err, kriging.ErrInput, c.mention)

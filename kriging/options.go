@@ -2,6 +2,7 @@ package kriging
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 
@@ -25,6 +26,13 @@ const (
 	// ResponseScale is the overall one, (1−π)p.
 	InverseLinkScale
 )
+
+func (s Scale) String() string {
+	if s < ResponseScale || s > InverseLinkScale {
+		return fmt.Sprintf("Scale(%d)", int(s))
+	}
+	return [...]string{"response", "link", "exponential", "inverse link"}[s] + " scale"
+}
 
 // Options says what to predict and how. The zero value predicts the signal from
 // all records, with 95% intervals, on all cores.

@@ -2,6 +2,7 @@ package kriging
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"sync"
 
@@ -67,6 +68,8 @@ func newRun(m *mixture, targets Targets, options Options) (*run, error) {
 	if r.simulated() && options.Observation {
 		return nil, fault.Input("kriging: a new observation of a block has a meaning only on a linear scale; unset Options.Observation, or use LinkScale")
 	}
+	subject := map[bool]string{false: "the signal", true: "a new observation"}[options.Observation]
+	m.notes = append([]string{fmt.Sprintf("prediction of %s on the %v", subject, options.Scale)}, m.notes...)
 	if p.farFrom(m.sites) {
 		r.workers[0].warn(farWarning)
 	}

@@ -101,9 +101,9 @@ func predict[F fitted](ctx context.Context, a *analysis, fit F) error {
 		return err
 	}
 	a.Warn(slices.DeleteFunc(prediction.Warnings, func(warning string) bool { return slices.Contains(fit.Warnings(), warning) }))
-	spread := "Standard deviation of a new measurement"
+	spread := "SD of a new measurement"
 	if a.signal {
-		spread = "Standard deviation of the signal"
+		spread = "SD of the signal"
 	}
 	err = cmp.Or(
 		a.WriteTable("predictions.csv", geo.NumberColumn("x", a.places.X), geo.NumberColumn("y", a.places.Y),

@@ -12,9 +12,12 @@ type Cell struct {
 	Area     float64
 }
 
-// Cells cuts a shape of positive area into roughly count cells, however thin or
-// scattered it is. They are about aspect times as wide as they are high.
+// Cells cuts a shape into roughly count cells, however thin or scattered it is,
+// or into none if it has no area. They are about aspect times as wide as they are high.
 func (s *Shape) Cells(count int, aspect float64) []Cell {
+	if !(s.Area > 0) || math.IsInf(s.Area+s.perimeter, 0) {
+		return nil
+	}
 	n := float64(count)
 	// A thin shape meets as many cells as its length allows, and a broad one as its area does.
 	height := max(math.Sqrt(s.Area/aspect/n), s.perimeter/(2*n))
