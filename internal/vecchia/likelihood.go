@@ -1,0 +1,194 @@
+package vecchia
+
+import (
+	"context"
+	"math"
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/geohier/geohier/internal/dense"
+	"github.com/geohier/geohier/internal/lockstep"
+)
+
+// Data are columns of values at the sites of a graph, such as covariates and a
+// response. They are safe for concurrent use.
+type Data struct {
+	graph   *Graph
+	columns [][]float64 // by place
+	errors  []float64
+}
+
+// NewData takes columns and known error variances, which may be nil, by row.
+func NewData(g *Graph, columns [][]float64, errorVariances []float64) *Data {
+	d := &Data{graph: g, errors: g.Arrange(errorVariances)}
+	for _, column := range columns {
+		d.columns = append(d.columns, g.Arrange(column))
+	}
+	return d
+}
+
+// Sums are all that a Gaussian likelihood needs of the covariance matrix V and the columns Z.
+type Sums struct {
+	// LogDet is log |V|, and Cross the whole of ZᵀV⁻¹Z.
+	LogDet float64
+	Cross  dense.Matrix
+}
+
+// totals lays out in one vector the sums, their slopes and the information.
+type totals struct {
+	columns, directions int
+	values              []float64
+}
+
+func (t totals) len() int {
+	return (1+t.directions)*(1+t.columns*t.columns) + t.directions*t.directions
+}
+
+// part returns the sums for j = 0, and otherwise their slopes in direction j − 1.
+func (t totals) part(j int) (logDet *float64, cross dense.Matrix) {
+	q := t.columns
+	part := t.values[j*(1+q*q):][:1+q*q]
+	return &part[0], dense.Matrix{Rows: q, Cols: q, Stride: q, Data: part[1:]}
+}
+
+func (t totals) sums(j int) Sums {
+	logDet, cross := t.part(j)
+	return Sums{*logDet, cross}
+}
+
+func (t totals) information() dense.Matrix {
+	r := t.directions
+	return dense.Matrix{Rows: r, Cols: r, Stride: r, Data: t.values[t.len()-r*r:]}
+}
+
+// Sums evaluates the likelihood's parts. A failure is a [SingularError].
+func (d *Data) Sums(ctx context.Context, c Covariance, workers int) (Sums, error) {
+	t, err := d.total(ctx, c, nil, workers)
+	if err != nil {
+		return Sums{}, err
+	}
+	return t.sums(0), nil
+}
+
+func (d *Data) total(ctx context.Context, c Covariance, directions []direction, workers int) (totals, error) {
+	t := totals{columns: len(d.columns), directions: len(directions)}
+	size, n := t.len(), d.graph.Len()
+	parts := make([]float64, chunks(n)*size)
+	err := d.graph.inOrderedChunks(ctx, workers, func(first, end int) error {
+		w, part := whiteners.Get().(*whitener), t
+		defer whiteners.Put(w)
+		part.values = parts[first/chunk*size:][:size]
+		return w.sum(part, d, c, directions, first, end)
+	})
+	t.values = parts[:size:size]
+	for k := size; k < len(parts); k += size {
+		floats.Add(t.values, parts[k:k+size])
+	}
+	return t, err
+}
+
+// whitener is the scratch space of one chunk.
+type whitener struct {
+	batch
+	slopeSpace
+	values  []float64    // a vector for each column
+	logs    []float64    // of the reciprocal standard deviations
+	white   dense.Matrix // a row for each column, and again for each direction
+	product lockstep.Vector
+}
+
+var whiteners = sync.Pool{New: func() any { return new(whitener) }}
+
+func (w *whitener) sum(t totals, d *Data, c Covariance, directions []direction, first, end int) error {
+	q, rows := t.columns, (1+t.directions)*t.columns
+	w.white = dense.Matrix{Rows: rows, Cols: end - first, Stride: chunk, Data: resized(w.white.Data, rows*chunk)}
+	w.logs = w.logs[:0]
+	for at := first; at < end; at += lanes {
+		if err := d.graph.standardise(&w.batch, c, d.errors, at, end); err != nil {
+			return err
+		}
+		length := len(w.weights)
+		w.logs = append(w.logs, w.weights[length-lanes:][:w.used]...)
+		w.values = resized(w.values, q*length)
+		for k, column := range d.columns {
+			w.gather(w.values[k*length:][:length], column, column[at:])
+		}
+		w.apply(w.weights, 0, at-first)
+		if len(directions) > 0 {
+			w.addSlopes(t, directions, at-first)
+		}
+	}
+	dense.Log(w.logs, w.logs)
+	logDet, _ := t.part(0)
+	*logDet = -2 * floats.Sum(w.logs)
+	for j := range 1 + t.directions {
+		_, cross := t.part(j)
+		for a := range q {
+			for b := range a + 1 {
+				sum := dense.Dot(w.white.Row(j*q+a), w.white.Row(b))
+				if j > 0 {
+					sum += dense.Dot(w.white.Row(a), w.white.Row(j*q+b))
+				}
+				cross.Set(a, b, sum)
+				cross.Set(b, a, sum)
+			}
+		}
+	}
+	return nil
+}
+
+// apply multiplies each column by weights, into the rows of white from row on.
+func (w *whitener) apply(weights []float64, row, offset int) {
+	for k := 0; k < len(w.values); k += len(weights) {
+		lockstep.Dot((*lockstep.Vector)(w.white.Data[row*chunk+offset:]), weights, w.values[k:])
+		row++
+	}
+}
+
+// standardise conditions the sites from first on, and divides the weights by the
+// standard deviation: they are then rows of a root of the precision.
+func (g *Graph) standardise(b *batch, c Covariance, errors []float64, first, end int) error {
+	b.load(g.Points, g.Points, g.neighbours, first, end)
+	b.setNoise(c.Nugget, errors, errors[min(first, len(errors)):])
+	b.condition(c.Function, densityFloor)
+	if lane := b.singular(); lane >= 0 {
+		failure := SingularError{g.Rows[first+lane], -1}
+		if members := b.members[lane]; len(members) > 0 {
+			failure.Nearest = g.Rows[members[0]]
+		}
+		return failure
+	}
+	reciprocal := lockstep.At(b.factor.Reciprocals, b.size-1)
+	for k := range b.weights {
+		b.weights[k] *= reciprocal[k%lanes]
+	}
+	return nil
+}
+
+// inOrderedChunks is inChunks over the sites, with the error of the first chunk
+// that has one, whichever worker met it.
+func (o *Ordering) inOrderedChunks(ctx context.Context, workers int, task func(first, end int) error) error {
+	var mutex sync.Mutex
+	var failure error
+	earliest := math.MaxInt
+	err := inChunks(ctx, workers, o.Len(), func(first, end int) error {
+		mutex.Lock()
+		skip := earliest < first
+		mutex.Unlock()
+		if skip {
+			return nil
+		}
+		err := task(first, end)
+		mutex.Lock()
+		defer mutex.Unlock()
+		if err != nil && first < earliest {
+			earliest, failure = first, err
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return failure
+}
