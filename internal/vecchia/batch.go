@@ -20,8 +20,8 @@ type Covariance struct {
 
 // SingularError says that a site and its neighbours have no valid covariance matrix.
 type SingularError struct {
-	// Row is the site, and Nearest its nearest neighbour or −1, as the caller numbers them.
-	Row, Nearest int
+	// Row is the site, as the caller numbers it.
+	Row int
 }
 
 func (e SingularError) Error() string {
@@ -45,6 +45,7 @@ const stretch = 1024
 // come first and the site last; between them, padding is independent of both.
 type batch struct {
 	size    int // the order of the matrices
+	first   int // the site in the first lane
 	used    int // the lanes that hold a site
 	dim     int
 	members [lanes][]int32
@@ -66,9 +67,10 @@ var batches = sync.Pool{New: func() any { return new(batch) }}
 
 func resized(x []float64, n int) []float64 { return slices.Grow(x[:0], n)[:n] }
 
-// load takes up to eight sites from first on, whose neighbours are among from.
+// load takes up to eight sites from first on. Their neighbours are numbered
+// through from, and then on through sites.
 func (b *batch) load(from, sites covmat.Points, neighbours sets, first, end int) {
-	b.size, b.used, b.dim = 1, min(lanes, end-first), sites.Dim
+	b.size, b.first, b.used, b.dim = 1, first, min(lanes, end-first), sites.Dim
 	for lane := range lanes {
 		b.members[lane] = nil
 		if lane < b.used {
@@ -80,27 +82,27 @@ func (b *batch) load(from, sites covmat.Points, neighbours sets, first, end int)
 	for a := range b.axes {
 		b.axes[a], b.lags[a] = resized(b.axes[a], b.size*lanes), b.lags[a][:0]
 		if a < b.dim {
-			b.gather(b.axes[a], from.Axes[a], sites.Axes[a][first:])
+			b.gather(b.axes[a], from.Axes[a], sites.Axes[a])
 		} else {
 			clear(b.axes[a])
 		}
 	}
 }
 
-// gather sets a vector to the neighbours' values, and the rest of it to own, or to zero if that is nil.
-func (b *batch) gather(dst, values, own []float64) {
+// gather sets a vector to the values of the neighbours, and the rest of it to those of the sites.
+func (b *batch) gather(dst, from, sites []float64) {
 	for lane, members := range &b.members {
 		k := lane
-		for _, place := range members {
-			dst[k] = values[place]
+		for _, member := range members {
+			if i := uint(member); i < uint(len(from)) {
+				dst[k] = from[i]
+			} else {
+				dst[k] = sites[i-uint(len(from))]
+			}
 			k += lanes
 		}
-		rest := 0.0
-		if own != nil && lane < b.used {
-			rest = own[lane]
-		}
-		for ; k < len(dst); k += lanes {
-			dst[k] = rest
+		for own := sites[b.first+min(lane, b.used-1)]; k < len(dst); k += lanes {
+			dst[k] = own
 		}
 	}
 }
@@ -128,14 +130,13 @@ func (b *batch) fill(dst []float64, f covmat.Function) {
 	}
 }
 
-// setNoise gives the neighbours and the sites the nugget and their own error
-// variances. Either list may be nil.
-func (b *batch) setNoise(nugget float64, errors, own []float64) {
+// setNoise gives every site the nugget and its own error variance, if there are any.
+func (b *batch) setNoise(nugget float64, errors []float64) {
 	b.noise = resized(b.noise, b.size*lanes)
 	if errors == nil {
 		clear(b.noise)
 	} else {
-		b.gather(b.noise, errors, own)
+		b.gather(b.noise, errors, errors)
 	}
 	for k := range b.noise {
 		b.noise[k] += nugget

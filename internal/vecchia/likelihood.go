@@ -2,7 +2,6 @@ package vecchia
 
 import (
 	"context"
-	"math"
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
@@ -17,15 +16,33 @@ type Data struct {
 	graph   *Graph
 	columns [][]float64 // by place
 	errors  []float64
+	// taken is the number of sites of each chunk whose terms are summed.
+	taken int
 }
 
 // NewData takes columns and known error variances, which may be nil, by row.
 func NewData(g *Graph, columns [][]float64, errorVariances []float64) *Data {
-	d := &Data{graph: g, errors: g.Arrange(errorVariances)}
+	d := &Data{graph: g, errors: g.Arrange(errorVariances), taken: chunk}
 	for _, column := range columns {
 		d.columns = append(d.columns, g.Arrange(column))
 	}
 	return d
+}
+
+// Thinned returns data whose sums are estimated from the terms of about count
+// sites, spread evenly, or nil if that would save little.
+func (d *Data) Thinned(count int) *Data {
+	thinned := *d
+	if thinned.taken = max(count/chunks(d.graph.Len())/lanes, 1) * lanes; thinned.taken > chunk/2 {
+		return nil
+	}
+	return &thinned
+}
+
+// Weight is the number of sites that each term stands for.
+func (d *Data) Weight() float64 {
+	n := d.graph.Len()
+	return float64(n) / float64(n/chunk*d.taken+min(n%chunk, d.taken))
 }
 
 // Sums are all that a Gaussian likelihood needs of the covariance matrix V and the columns Z.
@@ -33,12 +50,15 @@ type Sums struct {
 	// LogDet is log |V|, and Cross the whole of ZᵀV⁻¹Z.
 	LogDet float64
 	Cross  dense.Matrix
+	// LeastShare is the least share of a site's variance that its neighbours leave unexplained.
+	LeastShare float64
 }
 
 // totals lays out in one vector the sums, their slopes and the information.
 type totals struct {
 	columns, directions int
 	values              []float64
+	leastShare          float64
 }
 
 func (t totals) len() int {
@@ -54,7 +74,7 @@ func (t totals) part(j int) (logDet *float64, cross dense.Matrix) {
 
 func (t totals) sums(j int) Sums {
 	logDet, cross := t.part(j)
-	return Sums{*logDet, cross}
+	return Sums{*logDet, cross, t.leastShare}
 }
 
 func (t totals) information() dense.Matrix {
@@ -74,17 +94,20 @@ func (d *Data) Sums(ctx context.Context, c Covariance, workers int) (Sums, error
 func (d *Data) total(ctx context.Context, c Covariance, directions []direction, workers int) (totals, error) {
 	t := totals{columns: len(d.columns), directions: len(directions)}
 	size, n := t.len(), d.graph.Len()
-	parts := make([]float64, chunks(n)*size)
-	err := d.graph.inOrderedChunks(ctx, workers, func(first, end int) error {
+	parts, shares := make([]float64, chunks(n)*size), make([]float64, chunks(n))
+	err := inChunks(ctx, workers, n, func(first, end int) error {
 		w, part := whiteners.Get().(*whitener), t
 		defer whiteners.Put(w)
 		part.values = parts[first/chunk*size:][:size]
-		return w.sum(part, d, c, directions, first, end)
+		err := w.sum(part, d, c, directions, first, min(end, first+d.taken))
+		shares[first/chunk] = w.leastShare
+		return err
 	})
-	t.values = parts[:size:size]
+	t.values, t.leastShare = parts[:size:size], floats.Min(shares)
 	for k := size; k < len(parts); k += size {
 		floats.Add(t.values, parts[k:k+size])
 	}
+	floats.Scale(d.Weight(), t.values)
 	return t, err
 }
 
@@ -96,6 +119,8 @@ type whitener struct {
 	logs    []float64    // of the reciprocal standard deviations
 	white   dense.Matrix // a row for each column, and again for each direction
 	product lockstep.Vector
+
+	leastShare float64
 }
 
 var whiteners = sync.Pool{New: func() any { return new(whitener) }}
@@ -103,16 +128,19 @@ var whiteners = sync.Pool{New: func() any { return new(whitener) }}
 func (w *whitener) sum(t totals, d *Data, c Covariance, directions []direction, first, end int) error {
 	q, rows := t.columns, (1+t.directions)*t.columns
 	w.white = dense.Matrix{Rows: rows, Cols: end - first, Stride: chunk, Data: resized(w.white.Data, rows*chunk)}
-	w.logs = w.logs[:0]
+	w.logs, w.leastShare = w.logs[:0], 1
 	for at := first; at < end; at += lanes {
 		if err := d.graph.standardise(&w.batch, c, d.errors, at, end); err != nil {
 			return err
 		}
 		length := len(w.weights)
 		w.logs = append(w.logs, w.weights[length-lanes:][:w.used]...)
+		for lane, variance := range w.variance[:w.used] {
+			w.leastShare = min(w.leastShare, variance/(w.sill+w.noise[length-lanes+lane]))
+		}
 		w.values = resized(w.values, q*length)
 		for k, column := range d.columns {
-			w.gather(w.values[k*length:][:length], column, column[at:])
+			w.gather(w.values[k*length:][:length], column, column)
 		}
 		w.apply(w.weights, 0, at-first)
 		if len(directions) > 0 {
@@ -150,45 +178,14 @@ func (w *whitener) apply(weights []float64, row, offset int) {
 // standard deviation: they are then rows of a root of the precision.
 func (g *Graph) standardise(b *batch, c Covariance, errors []float64, first, end int) error {
 	b.load(g.Points, g.Points, g.neighbours, first, end)
-	b.setNoise(c.Nugget, errors, errors[min(first, len(errors)):])
+	b.setNoise(c.Nugget, errors)
 	b.condition(c.Function, densityFloor)
 	if lane := b.singular(); lane >= 0 {
-		failure := SingularError{g.Rows[first+lane], -1}
-		if members := b.members[lane]; len(members) > 0 {
-			failure.Nearest = g.Rows[members[0]]
-		}
-		return failure
+		return SingularError{g.Rows[first+lane]}
 	}
 	reciprocal := lockstep.At(b.factor.Reciprocals, b.size-1)
 	for k := range b.weights {
 		b.weights[k] *= reciprocal[k%lanes]
 	}
 	return nil
-}
-
-// inOrderedChunks is inChunks over the sites, with the error of the first chunk
-// that has one, whichever worker met it.
-func (o *Ordering) inOrderedChunks(ctx context.Context, workers int, task func(first, end int) error) error {
-	var mutex sync.Mutex
-	var failure error
-	earliest := math.MaxInt
-	err := inChunks(ctx, workers, o.Len(), func(first, end int) error {
-		mutex.Lock()
-		skip := earliest < first
-		mutex.Unlock()
-		if skip {
-			return nil
-		}
-		err := task(first, end)
-		mutex.Lock()
-		defer mutex.Unlock()
-		if err != nil && first < earliest {
-			earliest, failure = first, err
-		}
-		return nil
-	})
-	if err != nil {
-		return err
-	}
-	return failure
 }

@@ -1,7 +1,9 @@
 package vecchia
 
 import (
+	"cmp"
 	"context"
+	"sync/atomic"
 
 	"github.com/geohier/geohier/internal/covmat"
 	"github.com/geohier/geohier/internal/kdtree"
@@ -17,9 +19,20 @@ const chunk = 512
 
 func chunks(n int) int { return (n + chunk - 1) / chunk }
 
-// inChunks calls task on each chunk of n sites.
+// inChunks calls task on each chunk of n sites. Of several errors it returns
+// that of the first chunk, whichever worker met it.
 func inChunks(ctx context.Context, workers, n int, task func(first, end int) error) error {
-	return parallel.For(ctx, workers, chunks(n), func(_, c int) error { return task(c*chunk, min((c+1)*chunk, n)) })
+	failures := make([]error, chunks(n))
+	var failed atomic.Int64 // some chunk that failed, counted from 1
+	err := parallel.For(ctx, workers, len(failures), func(_, c int) error {
+		if known := int(failed.Load()); known == 0 || c < known {
+			if failures[c] = task(c*chunk, min((c+1)*chunk, n)); failures[c] != nil {
+				failed.Store(int64(c + 1))
+			}
+		}
+		return nil
+	})
+	return cmp.Or(err, cmp.Or(failures...))
 }
 
 // sets holds lists of places, nearest first.
@@ -51,7 +64,7 @@ func NewGraph(ctx context.Context, points covmat.Points, metric Metric, neighbou
 		return nil, err
 	}
 	g := &Graph{o, newSets(o.Len(), min(neighbours, o.Len()-1))}
-	return g, o.eachEarlier(ctx, g.neighbours.width, workers, func(place int, _ [3]float64, found []kdtree.Neighbour) {
+	return g, o.eachEarlier(ctx, g.neighbours.width, workers, func(_ *chooser, place int, _ [3]float64, found []kdtree.Neighbour) {
 		for _, neighbour := range found {
 			g.neighbours.add(place, o.ranked[neighbour.Index])
 		}
@@ -59,7 +72,7 @@ func NewGraph(ctx context.Context, points covmat.Points, metric Metric, neighbou
 }
 
 // eachEarlier visits every site, concurrently, with the ranks of its nearest earlier sites.
-func (o *Ordering) eachEarlier(ctx context.Context, count, workers int, visit func(place int, at [3]float64, found []kdtree.Neighbour)) error {
+func (o *Ordering) eachEarlier(ctx context.Context, count, workers int, visit func(c *chooser, place int, at [3]float64, found []kdtree.Neighbour)) error {
 	ranks := o.ranks()
 	// Each tree serves the later half of its sites, so that few are passed over.
 	for high := o.Len(); high > 0; high /= 2 {
@@ -72,10 +85,11 @@ func (o *Ordering) eachEarlier(ctx context.Context, count, workers int, visit fu
 		}
 		err := inChunks(ctx, workers, len(places), func(first, end int) error {
 			var found []kdtree.Neighbour
+			var c chooser
 			for _, place := range places[first:end] {
 				at := o.frame.place(o.Points.At(place))
 				found = tree.NearestBelow(found, at[:], count, int(ranks[place]))
-				visit(place, at, found)
+				visit(&c, place, at, found)
 			}
 			return nil
 		})

@@ -1,0 +1,100 @@
+package vecchia
+
+import (
+	"errors"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/geohier/geohier/internal/covmat"
+	"github.com/geohier/geohier/internal/dense"
+)
+
+// moments returns the means, and the covariance of the draws.
+func moments(w *Weights, y []float64) (means, covariance *mat.Dense) {
+	n := w.targets.Len()
+	mean, root := dense.New(n, 1), dense.New(n, n)
+	w.Means(mean, dense.Matrix{Rows: len(y), Cols: 1, Stride: 1, Data: y})
+	for i := range n {
+		root.Set(i, i, 1)
+	}
+	w.Deviate(root)
+	r := mat.NewDense(n, n, root.Data)
+	return mat.NewDense(n, 1, mean.Data), product(r, r.T())
+}
+
+func TestAllNeighboursPredictExactly(t *testing.T) {
+	const n = 30
+	all, y := scattered(1, n+9, 2), uniform(2, n)
+	points := all.Slice(0, n)
+	var targets covmat.Points // on a site, and repeated
+	targets.Gather(all, []int{30, 31, 32, 33, 3, 34, 35, 36, 31, 37, 38})
+	for _, c := range []Covariance{{exponential(2, 0.3), 0}, {sheared(1, 2, 3), 0.1}} {
+		for _, errors := range [][]float64{nil, uniform(3, n)} {
+			cross := between(c.Function, targets, points)
+			weights := product(cross, inverse(covarianceOf(c, points, errors)))
+			wantMeans, want := product(weights, mat.NewDense(n, 1, y)), between(c.Function, targets, targets)
+			want.Sub(want, product(weights, cross.T()))
+
+			p := must(NewPredictor(t.Context(), points, MetricOf(c.Function, points), 100))
+			means, covariance := moments(must(must(p.Jointly(t.Context(), targets, 1)).Weigh(t.Context(), c, errors, 1)), y)
+			if !mat.EqualApprox(means, wantMeans, 1e-10) || !mat.EqualApprox(covariance, want, 1e-10) {
+				t.Errorf("nugget %g: the joint prediction is not exact", c.Nugget)
+			}
+			w, variances := must(p.Separately(targets, nil).Weigh(t.Context(), c, errors, 1)), make([]float64, targets.Len())
+			means, _ = moments(w, y)
+			w.Variances(variances)
+			for i, variance := range variances {
+				near(t, "a mean", means.At(i, 0), wantMeans.At(i, 0), 1e-10)
+				near(t, "a variance", variance, want.At(i, i), 1e-10)
+			}
+		}
+	}
+}
+
+func TestUnconditionalDrawsHaveTheLikelihoodsCovariance(t *testing.T) {
+	points, c := scattered(1, 50, 3), Covariance{Function: exponential(2, 0.5)}
+	g := must(NewGraph(t.Context(), points, Metric{}, 5, 1))
+	_, covariance := moments(must(g.Unconditional().Weigh(t.Context(), c, nil, 1)), nil)
+	if !mat.EqualApprox(covariance, inverse(plainPrecision(g, covarianceOf(c, points, nil))), 1e-10) {
+		t.Error("the covariances differ")
+	}
+}
+
+func TestNeighboursSurroundAGap(t *testing.T) {
+	all, target := grid(80, 0, 1), covmat.FromCoordinates([]float64{34, 40}, 2)
+	var rows []int
+	for i, x := range all.Axes[0] {
+		if x < 30 || x > 50 {
+			rows = append(rows, i)
+		}
+	}
+	var points covmat.Points
+	points.Gather(all, rows)
+	p := must(NewPredictor(t.Context(), points, Metric{}, 60))
+	chosen := p.Separately(target, nil).neighbours.of(0)
+	if len(slices.Compact(slices.Sorted(slices.Values(chosen)))) != 60 {
+		t.Errorf("the neighbours are %v", chosen)
+	}
+	if !slices.ContainsFunc(chosen, func(place int32) bool { return p.Points.Axes[0][place] > 50 }) {
+		t.Error("no neighbour lies across the gap")
+	}
+	without := []int{p.Rows[chosen[0]], p.Rows[chosen[59]]}
+	others := p.Separately(target, func(int) []int { return without }).neighbours.of(0)
+	if len(others) != 60 || slices.Contains(others, chosen[0]) || slices.Contains(others, chosen[59]) {
+		t.Errorf("without two of them, the neighbours are %v", others)
+	}
+}
+
+func TestInvalidFunctionIsRefused(t *testing.T) {
+	box := covmat.Function{OfDistance: func(dst, distances []float64) {
+		for i, d := range distances {
+			dst[i] = max(1-d*d*d*d*100, 0)
+		}
+	}}
+	p := must(NewPredictor(t.Context(), scattered(1, 50, 2), Metric{}, 20))
+	if _, err := p.Separately(scattered(2, 3, 2), nil).Weigh(t.Context(), Covariance{Function: box}, nil, 1); !errors.As(err, new(SingularError)) {
+		t.Errorf("got %v", err)
+	}
+}
