@@ -113,11 +113,8 @@ func (f *Fit) Summary() glm.Summary {
 func (f *Fit) Warnings() []string { return slices.Clone(f.summary.Warnings) }
 
 // CoefficientCovariance returns the covariance of the coefficients, in the order
-// of the design's names. It is nil if there are none.
+// of the design's names.
 func (f *Fit) CoefficientCovariance() *mat.SymDense {
-	if len(f.coefficientCovariance) == 0 {
-		return nil
-	}
 	return mat.NewSymDense(len(f.bound.data.Names), slices.Clone(f.coefficientCovariance))
 }
 

@@ -83,7 +83,7 @@ func (w *waldErrors) parameter(i int) glm.Estimate {
 	free := w.symmetric(name, interval.Free(value), math.Sqrt(w.covariance.At(k, k)))
 	slope, _ := interval.Slopes(free.Value)
 	if w.isA(i, "angle") { // the bounds of its search mean nothing
-		return w.symmetric(name, value, slope*free.SE)
+		return w.symmetric(name, principalAngle(value), slope*free.SE)
 	}
 	lower, _ := interval.Constrain(free.Lower)
 	upper, _ := interval.Constrain(free.Upper)

@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/geohier/geohier/internal/fault"
 	"github.com/geohier/geohier/internal/parallel"
 )
 
@@ -29,8 +28,12 @@ func (b *boundMarginal) newSearch(ctx context.Context, options FitOptions) (*lik
 	if err != nil {
 		return nil, err
 	}
+	exact, err := b.newExactWhitener(ctx, basis, parallel.Workers(options.Workers))
+	if err != nil {
+		return nil, err
+	}
 	surface := &likelihoodSurface{
-		boundMarginal: b, ctx: ctx, whitener: b.newExactWhitener(basis, parallel.Workers(options.Workers)),
+		boundMarginal: b, ctx: ctx, whitener: exact,
 		trend: newTrendFit(basis), restricted: options.Method == REML, progress: options.Progress,
 	}
 	starts := 4
@@ -55,7 +58,7 @@ func (s *likelihoodSearch) highestPeak(base []float64, free []int, guesses ...[]
 		}
 	}
 	if best.theta == nil {
-		return best, cmp.Or(s.ctx.Err(), s.failure, fault.Numerical("gp: the likelihood is not finite at any start; allow a nugget"))
+		return best, cmp.Or(s.ctx.Err(), s.failure, errSingular)
 	}
 	return s.optimiser.climb(best.theta, free, fineGain)
 }

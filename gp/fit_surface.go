@@ -1,6 +1,7 @@
 package gp
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -132,13 +133,10 @@ func (s *likelihoodSurface) climb(start []float64, free []int, tolerance float64
 	problem, u, theta := s.problem(start, free, profiled)
 	problem.Tolerance = tolerance
 	result, err := problem.From(s.ctx, u)
-	if err == nil {
-		problem.Value(result.X)
+	if err != nil || math.IsInf(problem.Value(result.X), -1) {
+		return peak{}, cmp.Or(s.ctx.Err(), s.failure, errSingular)
 	}
-	if s.ctx.Err() != nil {
-		err = s.ctx.Err()
-	}
-	return peak{theta, result.Value, result.Converged}, err
+	return peak{theta, result.Value, result.Converged}, nil
 }
 
 func (s *likelihoodSurface) curvature(theta []float64, free []int) *mat.SymDense {

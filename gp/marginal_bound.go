@@ -1,7 +1,7 @@
 package gp
 
 import (
-	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -9,9 +9,9 @@ import (
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/geohier/geohier/glm"
+	"github.com/geohier/geohier/internal/covmat"
 	"github.com/geohier/geohier/internal/fault"
 	"github.com/geohier/geohier/internal/records"
 	"github.com/geohier/geohier/mcmc"
@@ -50,7 +50,7 @@ func (m Marginal) bind(limit int) (*boundMarginal, error) {
 		return nil, fmt.Errorf("gp: %w", err)
 	}
 	m.Loadings, m.Y, m.Offset, m.ErrorVariances, m.IDs = data.Loadings, data.Y, data.Offset, data.ErrorVariances, data.IDs
-	b := &boundMarginal{model: m, data: data, scale: responseScale(data)}
+	b := &boundMarginal{model: m, data: data, scale: data.Scale()}
 	b.domain = newDomain(m.Sites, b.scale/meanTotalWeight(data.Support))
 	if b.kernel, err = bindKernel(m.Kernel, b.domain); err != nil {
 		return nil, err
@@ -76,16 +76,6 @@ func (m Marginal) nuggetParameter(scale float64) (glm.Parameter, error) {
 	}
 	return setting{kernel: "Marginal", field: "Nugget", name: "nugget", value: m.Nugget, prior: prior,
 		fallback: glm.OnSD(mcmc.Exponential{Rate: 1 / scale}).Variance(), typical: scale * scale / 4}.parameter()
-}
-
-// responseScale is the response's standard deviation, or its root mean square
-// if the mean is known. For a response that does not vary it is its size, or 1.
-func responseScale(data *records.Set) float64 {
-	y := data.Response
-	if len(data.Names) > 0 && slices.Min(y) < slices.Max(y) {
-		return stat.StdDev(y, nil)
-	}
-	return cmp.Or(floats.Norm(y, 2)/math.Sqrt(float64(len(y))), 1)
 }
 
 // meanTotalWeight is 1 for points and averages, and larger for totals.
@@ -172,6 +162,12 @@ func (b *boundMarginal) names() []string {
 // covariance returns the kernel at theta.
 func (b *boundMarginal) covariance(theta []float64) (Covariance, error) {
 	return b.kernel.At(theta[:b.nugget()])
+}
+
+// newPairs prepares to fill the covariance of a support at many values of theta.
+func (b *boundMarginal) newPairs(ctx context.Context, support *records.Support) (*records.Pairs, error) {
+	like, _ := b.covariance(typicalValues(b.parameters)) // an error comes again at the first fill
+	return records.NewPairs(ctx, support, covmat.Function(like))
 }
 
 // copyOfModel returns the model with slices that the caller may change.

@@ -1,6 +1,7 @@
 package gp
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -26,7 +27,7 @@ type whitened struct {
 	// cross holds the lower triangle of ZᵀΣ⁻¹Z, where Z has a meanBasis's columns.
 	cross dense.Matrix
 	// leastShare is the least share of a record's variance that the records
-	// before it leave unexplained. Rounding errors grow as its reciprocal.
+	// before it leave unexplained, or a bound below that. Rounding errors grow as its reciprocal.
 	leastShare float64
 }
 
@@ -52,13 +53,14 @@ type exactScratch struct {
 	diagonal []float64
 }
 
-func (b *boundMarginal) newExactWhitener(basis *meanBasis, threads int) *exactWhitener {
-	e := &exactWhitener{bound: b, columns: basis.columns, pairs: records.NewPairs(b.data.Support)}
+func (b *boundMarginal) newExactWhitener(ctx context.Context, basis *meanBasis, threads int) (*exactWhitener, error) {
+	pairs, err := b.newPairs(ctx, b.data.Support)
+	e := &exactWhitener{bound: b, columns: basis.columns, pairs: pairs}
 	e.scratch.New = func() any {
 		n := e.columns.Cols
 		return &exactScratch{work: dense.Work{Threads: threads}, bordered: paddedSquare(n + e.columns.Rows), diagonal: make([]float64, n)}
 	}
-	return e
+	return e, err
 }
 
 // paddedSquare returns a matrix whose rows are an odd number of cache lines apart.

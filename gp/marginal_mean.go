@@ -7,7 +7,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/geohier/geohier/internal/dense"
 	"github.com/geohier/geohier/internal/fault"
@@ -33,16 +32,14 @@ func (b *boundMarginal) flatBasis() (*meanBasis, error) {
 	n, p := len(b.data.Observed), len(b.data.Names)
 	m := &meanBasis{centre: make([]float64, p), root: dense.New(p, p), columns: dense.New(p+1, n), penalty: dense.New(p+1, p+1)}
 	copy(m.residual(), b.data.Response)
-	if p > 0 {
-		columns := regress.Columns(b.data.Matrix, b.data.Seen)
-		mat.NewDense(p, p, m.root.Data).Copy(regress.Orthonormalise(columns).T())
-		gamma := make([]float64, p)
-		for j, column := range columns {
-			copy(m.columns.Row(j), column)
-			gamma[j] = dense.Dot(column, m.residual())
-		}
-		m.recentre(gamma)
+	columns := regress.Columns(b.data.Matrix, b.data.Seen)
+	mat.NewDense(p, p, m.root.Data).Copy(regress.Orthonormalise(columns).T())
+	gamma := make([]float64, p)
+	for j, column := range columns {
+		copy(m.columns.Row(j), column)
+		gamma[j] = dense.Dot(column, m.residual())
 	}
+	m.recentre(gamma)
 	length := floats.Norm(m.residual(), 2)
 	m.variance = length * length / float64(max(n-p, 1))
 	exact := length <= 1e-13*floats.Norm(b.data.Response, 2)
@@ -62,11 +59,10 @@ func (b *boundMarginal) flatBasis() (*meanBasis, error) {
 func (b *boundMarginal) priorBasis() (*meanBasis, error) {
 	m, err := b.flatBasis()
 	p := len(b.data.Names)
-	if err != nil || p == 0 {
-		return m, err
+	if err != nil {
+		return nil, err
 	}
-	design := regress.Design{X: b.data.Matrix, Names: b.data.Names, Use: b.data.Seen, Intercept: b.model.Design.HasIntercept()}
-	prior, err := regress.CoefficientPrior(b.model.Coefficients, design, stat.Mean(b.data.Response, nil), b.scale)
+	prior, err := b.data.CoefficientPrior(b.model.Coefficients)
 	if err != nil {
 		return nil, fmt.Errorf("gp: %w", err)
 	}

@@ -4,10 +4,8 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/geohier/geohier/internal/dense"
 	"github.com/geohier/geohier/internal/fault"
 	"github.com/geohier/geohier/internal/proposal"
 )
@@ -20,22 +18,25 @@ import (
 type marginalChain struct {
 	target *collapsed
 	sheet  int
-	mover  *proposal.Mover // holds z; nil if no parameter is continuous
+	mover  *proposal.Mover // holds z, and moves it unless a proposal is tailored; nil if no parameter is continuous
 	// beta is drawn afresh in each step.
 	beta           []float64
 	nearlySingular bool
 
-	current, trial *position
-	logDensity     float64
-	trialDensity   float64
-	x              []float64
+	current, trial        *position
+	logDensity            float64
+	trialDensity          float64
+	x, candidate, scratch []float64
 }
 
 // newChain starts a chain at a point that is more dispersed than the posterior.
 func (c *collapsed) newChain(rng *rand.Rand) (*marginalChain, error) {
 	dim := c.space.Dim()
 	chain := &marginalChain{target: c, sheet: c.drawSheet(rng), beta: make([]float64, len(c.data.Names)),
-		current: c.newPosition(), trial: c.newPosition(), x: make([]float64, dim)}
+		current: c.newPosition(), trial: c.newPosition(), x: make([]float64, dim), candidate: make([]float64, dim)}
+	if c.tailored != nil {
+		chain.scratch = c.tailored.Scratch()
+	}
 	z := make([]float64, dim)
 	for spread := 1.5; spread > 1e-9; spread /= 2 {
 		for k := range z {
@@ -70,10 +71,8 @@ func (c *collapsed) drawSheet(rng *rand.Rand) int {
 // tryOn evaluates the trial position, and returns its log density less the current one.
 func (c *marginalChain) tryOn(sheet int, z []float64) float64 {
 	s := &c.target.sheets[sheet]
-	copy(c.x, z)
-	dense.MulLower(s.root, c.x)
-	floats.Add(c.x, s.mode)
-	c.trialDensity = c.target.evaluate(c.trial, s, c.x) + dense.LogDet(s.root)/2
+	s.place(c.x, z)
+	c.trialDensity = c.target.evaluate(c.trial, s, c.x) + s.logVolume()
 	return c.trialDensity - c.logDensity
 }
 
@@ -87,21 +86,29 @@ func (c *marginalChain) Accept() {
 
 // Step implements [mcmc.Chain].
 func (c *marginalChain) Step(rng *rand.Rand) error {
-	if c.mover != nil {
-		c.mover.Step(rng, c)
-	}
-	c.finishStep(rng)
+	c.move(rng)
 	c.nearlySingular = c.nearlySingular || c.current.trend.leastShare < nearlySingular
 	return nil
 }
 
 // Adapt implements [mcmc.Adaptive].
 func (c *marginalChain) Adapt(rng *rand.Rand, iteration, total int) error {
-	if c.mover != nil {
-		c.mover.Adapt(rng, c, iteration, total)
+	if c.mover == nil || c.target.tailored != nil {
+		c.move(rng)
+		return nil
 	}
+	c.mover.Adapt(rng, c, iteration, total)
 	c.finishStep(rng)
 	return nil
+}
+
+func (c *marginalChain) move(rng *rand.Rand) {
+	if t := c.target.tailored; t != nil {
+		t.Step(rng, c, c.mover.X, c.logDensity, c.candidate, c.scratch)
+	} else if c.mover != nil {
+		c.mover.Step(rng, c)
+	}
+	c.finishStep(rng)
 }
 
 func (c *marginalChain) finishStep(rng *rand.Rand) {

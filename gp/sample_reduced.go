@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/lapack/gonum"
 
 	"github.com/geohier/geohier/internal/covmat"
 	"github.com/geohier/geohier/internal/dense"
@@ -20,7 +21,9 @@ type reducedWhitener struct {
 	diagonal, below []float64    // of T; below[i] lies left of diagonal[i]
 	columns         dense.Matrix // HᵀZ
 	largest         float64      // variance of a record under C
-	scratch         sync.Pool
+	// least is the least eigenvalue of C, less its rounding error.
+	least   float64
+	scratch sync.Pool
 }
 
 type reducedScratch struct {
@@ -56,6 +59,11 @@ func (e *exactWhitener) reduce(ctx context.Context, theta []float64) (*reducedWh
 		r.diagonal[i] = a.At(i, i)
 		r.below[i] = r.reflect(a.View(0, 0, i, i), a.Row(i)[:i], s.diagonal[:i])
 	}
+	eigenvalues := slices.Clone(r.diagonal)
+	if !(gonum.Implementation{}).Dsterf(n, eigenvalues, slices.Clone(r.below[1:])) {
+		return nil, errSingular
+	}
+	r.least = eigenvalues[0] - 1e-15*eigenvalues[n-1]
 	return r, nil
 }
 
@@ -91,14 +99,15 @@ func (r *reducedWhitener) reflect(a dense.Matrix, v, w []float64) float64 {
 func (r *reducedWhitener) whiten(theta []float64, dst *whitened) error {
 	b := r.bound
 	variance, noise := theta[b.kernel.Variances[0]], theta[b.nugget()]+b.data.Known[0]
+	if dst.leastShare = (variance*r.least + noise) / (variance*r.largest + noise); !(dst.leastShare > 0) {
+		return errSingular
+	}
 	s := r.scratch.Get().(*reducedScratch)
 	defer r.scratch.Put(s)
 	pivot := 1.0
 	for i, d := range r.diagonal {
 		s.links[i] = variance * r.below[i] / pivot
-		if pivot = variance*(d-s.links[i]*r.below[i]) + noise; !(pivot > 0) {
-			return errSingular
-		}
+		pivot = variance*(d-s.links[i]*r.below[i]) + noise
 		s.pivots[i] = pivot
 	}
 	for j := range r.columns.Rows {
@@ -113,6 +122,6 @@ func (r *reducedWhitener) whiten(theta []float64, dst *whitened) error {
 		}
 	}
 	dense.Log(s.share, s.pivots)
-	dst.logDet, dst.leastShare = floats.Sum(s.share), floats.Min(s.pivots)/(variance*r.largest+noise)
+	dst.logDet = floats.Sum(s.share)
 	return nil
 }

@@ -16,6 +16,8 @@ import (
 	"github.com/geohier/geohier/internal/hyper"
 	"github.com/geohier/geohier/internal/maximise"
 	"github.com/geohier/geohier/internal/parallel"
+	"github.com/geohier/geohier/internal/proposal"
+	"github.com/geohier/geohier/internal/stream"
 	"github.com/geohier/geohier/mcmc"
 )
 
@@ -30,6 +32,8 @@ type collapsed struct {
 	sheets   []sheet
 	// logVariances are the axes of space that are logarithms of variances.
 	logVariances []int
+	// tailored is nil where it would not pay. It depends on the model alone.
+	tailored *proposal.Tailored
 }
 
 // sheet is one combination of the discrete parameters' values, with a normal
@@ -42,6 +46,22 @@ type sheet struct {
 	root     dense.Matrix // of the covariance
 	// chance is the probability of proposing the sheet.
 	chance float64
+}
+
+// place writes the coordinates mode + root z.
+func (s *sheet) place(x, z []float64) {
+	copy(x, z)
+	dense.MulLower(s.root, x)
+	floats.Add(x, s.mode)
+}
+
+// logVolume is the log Jacobian of place.
+func (s *sheet) logVolume() float64 { return dense.LogDet(s.root) / 2 }
+
+// standardise undoes place.
+func (s *sheet) standardise(x []float64) {
+	floats.Sub(x, s.mode)
+	dense.Solve(s.root, x)
 }
 
 // maxSheets bounds the combinations that get a sheet. A finer grid moves as a
@@ -69,11 +89,14 @@ func (b *boundMarginal) newCollapsed(ctx context.Context, options mcmc.Options) 
 		}
 	}
 	// Cores that no chain takes go to the factorisations.
-	exact := b.newExactWhitener(basis, max(1, parallel.Workers(options.Workers)/max(1, cmp.Or(options.Chains, 4))))
+	exact, err := b.newExactWhitener(ctx, basis, max(1, parallel.Workers(options.Workers)/max(1, cmp.Or(options.Chains, 4))))
+	if err != nil {
+		return nil, err
+	}
 	if err := c.approximate(ctx, exact, options.Workers); err != nil {
 		return nil, err
 	}
-	return c, nil
+	return c, c.tailor(ctx, options.Workers)
 }
 
 // split gives each sheet one for each value of parameter i, unless that makes too many.
@@ -174,7 +197,7 @@ func (c *collapsed) findMode(ctx context.Context, s *sheet) (logEvidence float64
 			return 0, fault.Numerical("gp: the posterior is too narrow to sample; give a parameter with a very tight prior a value instead")
 		}
 	}
-	return best.Value + dense.LogDet(s.root)/2, nil
+	return best.Value + s.logVolume(), nil
 }
 
 // position is a theta with all that is known at it.
@@ -254,4 +277,28 @@ func (c *collapsed) fromTotal(x []float64) {
 }
 
 // warmup is the number of iterations that a chain needs to fit its proposal.
-func (c *collapsed) warmup() int { return max(200, 60*c.space.Dim()) }
+func (c *collapsed) warmup() int {
+	if c.tailored != nil {
+		return 25
+	}
+	return max(200, 150*c.space.Dim())
+}
+
+// tailor learns a proposal from a few hundred evaluations, if they are costly
+// enough to repay its arithmetic and the parameters are few enough to be covered.
+func (c *collapsed) tailor(ctx context.Context, workers int) (err error) {
+	dim := c.space.Dim()
+	if len(c.sheets) > 1 || c.hasFixedShape() || len(c.data.Observed) < 100 || dim == 0 || dim > 4 {
+		return nil
+	}
+	s := &c.sheets[0]
+	c.tailored, err = proposal.Tailor(stream.New(0), dim, func(points [][]float64, values []float64) error {
+		return parallel.For(ctx, workers, len(points), func(_, k int) error {
+			x := make([]float64, dim)
+			s.place(x, points[k])
+			values[k] = c.evaluate(c.newPosition(), s, x) + s.logVolume()
+			return nil
+		})
+	})
+	return err
+}

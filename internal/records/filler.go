@@ -47,16 +47,21 @@ func (w *Filler) Variance(f covmat.Function, s *Support, record int) float64 {
 	if !s.HasSums() {
 		return w.covmat.Variance(f, s.Points.Dim)
 	}
-	w.indices = w.indices[:0]
-	for _, t := range s.terms[record] {
-		w.indices = append(w.indices, t.Point)
-	}
+	w.indices = pointsOf(w.indices[:0], s.terms[record])
 	w.own.Gather(s.Points, w.indices)
 	variance := 0.0
 	for k, covariance := range w.againstPoints(f, s, record, w.own) {
 		variance += s.terms[record][k].Weight * covariance
 	}
 	return variance
+}
+
+// pointsOf appends the points of terms to dst.
+func pointsOf(dst []int, terms []Term) []int {
+	for _, t := range terms {
+		dst = append(dst, t.Point)
+	}
+	return dst
 }
 
 // againstPoints returns, in scratch space, the covariance of a record with each point.

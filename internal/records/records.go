@@ -56,7 +56,10 @@ type Set struct {
 
 // Check validates the data, the rank of the design included.
 func Check(d Data) (*Set, error) {
-	if err := cmp.Or(d.checkLengths(), d.checkNugget(), d.checkValues()); err != nil {
+	if err := d.checkLengths(); err != nil {
+		return nil, err
+	}
+	if err := cmp.Or(d.checkNugget(), d.checkValues()); err != nil {
 		return nil, err
 	}
 	d.Loadings, d.Y, d.Offset = slices.Clone(d.Loadings), slices.Clone(d.Y), slices.Clone(d.Offset)
