@@ -3,7 +3,6 @@ package car
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/geohier/geohier/glm"
@@ -17,23 +16,43 @@ const (
 	heterogeneity = "heterogeneity"
 )
 
-// areaMap is a symmetric graph joined to a model's records.
+// areaMap is a graph joined to a model's records.
 type areaMap struct {
 	graph    *Graph
 	loadings []glm.Loading
 	matching string // how areas were paired with records
-	// rows and cols place the diagonal, and then each edge once.
+	// rows and cols place the diagonal, and then each edge once, if the graph is symmetric.
 	rows, cols []int
 }
 
 // joinAreas checks an effect's Graph and Areas against the data.
 func joinAreas(effect string, graph *Graph, areas []int, data glm.Data) (*areaMap, error) {
-	if graph == nil {
+	if graph.Len() == 0 {
 		return nil, fault.Input("car: %s.Graph is not set", effect)
 	}
 	if err := requireSymmetric(graph); err != nil {
 		return nil, err
 	}
+	m, err := matchAreas(effect, graph, areas, data)
+	if err != nil {
+		return nil, err
+	}
+	n := m.graph.Len()
+	for i := range n {
+		m.rows, m.cols = append(m.rows, i), append(m.cols, i)
+	}
+	for i := range n {
+		for _, j := range m.graph.neighbours(i) {
+			if j < i {
+				m.rows, m.cols = append(m.rows, i), append(m.cols, j)
+			}
+		}
+	}
+	return m, nil
+}
+
+// matchAreas pairs the records with the areas of any graph.
+func matchAreas(effect string, graph *Graph, areas []int, data glm.Data) (*areaMap, error) {
 	m, records := &areaMap{graph: graph}, len(data.Y)
 	switch {
 	case areas != nil:
@@ -50,17 +69,6 @@ func joinAreas(effect string, graph *Graph, areas []int, data glm.Data) (*areaMa
 		var err error
 		if m.graph, m.matching, err = graph.alignedTo(data.IDs, records); err != nil {
 			return nil, err
-		}
-	}
-	n := m.graph.Len()
-	for i := range n {
-		m.rows, m.cols = append(m.rows, i), append(m.cols, i)
-	}
-	for i := range n {
-		for _, j := range m.graph.Neighbours(i) {
-			if j < i {
-				m.rows, m.cols = append(m.rows, i), append(m.cols, j)
-			}
 		}
 	}
 	return m, nil
@@ -124,11 +132,11 @@ func (m *areaMap) notes(ids []string) []string {
 		return strings.Join(names, ", ")
 	}
 	components := m.graph.Components()
-	notes := []string{fmt.Sprintf("graph: %d areas, %d edges, connected%s", m.graph.Len(), m.graph.Edges(), m.matching)}
+	size := "graph: " + counted(m.graph.Len(), "area") + ", " + counted(m.graph.Edges(), "edge")
 	if len(components) == 1 {
-		return notes
+		return []string{size + ", connected" + m.matching}
 	}
-	notes[0] = fmt.Sprintf("graph: %d areas, %d edges, %d components%s", m.graph.Len(), m.graph.Edges(), len(components), m.matching)
+	notes := []string{fmt.Sprintf("%s, %d components%s", size, len(components), m.matching)}
 	for _, areas := range components {
 		if len(areas) > 1 && len(notes) <= 10 {
 			notes = append(notes, fmt.Sprintf("component of %d areas: %s", len(areas), list(areas)))
@@ -150,13 +158,9 @@ func sigmaParameter(prior glm.ScalePrior, data glm.Data) glm.Parameter {
 
 // requireSymmetric names a link that runs one way only.
 func requireSymmetric(g *Graph) error {
-	for i := range g.Len() {
-		for _, j := range g.Neighbours(i) {
-			if _, mutual := slices.BinarySearch(g.Neighbours(j), i); !mutual {
-				return fault.Input("car: the graph is asymmetric, as k-nearest graphs are: %s has the neighbour %s but not the reverse; call Symmetrise",
-					fault.Record(g.ids, i), fault.Record(g.ids, j))
-			}
-		}
+	if i, j, found := g.oneWayLink(); found {
+		return fault.Input("car: the graph is asymmetric, as k-nearest graphs are: %s has the neighbour %s but not the reverse; call Symmetrise",
+			fault.Record(g.ids, i), fault.Record(g.ids, j))
 	}
 	return nil
 }

@@ -100,19 +100,14 @@ func (e BYM2) Bind(data glm.Data) (glm.Latent, error) {
 	if err != nil {
 		return glm.Latent{}, err
 	}
+	if e.Mixing == nil {
+		e.Mixing = mcmc.Uniform{Min: 0, Max: 1}
+	}
 	structured, err := m.intrinsic(true, func(theta []float64) float64 { return 1 / (theta[0] * theta[0] * theta[1]) })
 	unstructured := m.independent(func(theta []float64) float64 { return 1 / (theta[0] * theta[0] * (1 - theta[1])) })
 	return glm.Latent{
-		Parameters: []glm.Parameter{sigmaParameter(e.Scale, data), shareParameter("mixing", e.Mixing)},
+		Parameters: []glm.Parameter{sigmaParameter(e.Scale, data), {Name: "mixing", Prior: e.Mixing, Upper: 1, Typical: 0.5}},
 		Fields:     []glm.Field{structured, unstructured},
 		Notes:      m.notes(data.IDs),
 	}, err
-}
-
-// shareParameter lies between 0 and 1, and is by default uniform.
-func shareParameter(name string, prior mcmc.Prior) glm.Parameter {
-	if prior == nil {
-		prior = mcmc.Uniform{Min: 0, Max: 1}
-	}
-	return glm.Parameter{Name: name, Prior: prior, Upper: 1, Typical: 0.5}
 }

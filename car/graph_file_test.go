@@ -166,9 +166,17 @@ func TestWriteGALRefusesSpaces(t *testing.T) {
 }
 
 // FuzzReadGraph checks that any file is refused cleanly, or read as a graph that survives writing.
-func FuzzReadGraph(f *testing.F) {
+func FuzzReadGAL(f *testing.F)     { fuzzGraphFrom(f, "GAL") }
+func FuzzReadGWT(f *testing.F)     { fuzzGraphFrom(f, "GWT") }
+func FuzzReadINLA(f *testing.F)    { fuzzGraphFrom(f, "INLA") }
+func FuzzReadWinBUGS(f *testing.F) { fuzzGraphFrom(f, "WinBUGS", "R") }
+
+// fuzzGraphFrom starts from the files of the given formats, so that the search stays in their parser.
+func fuzzGraphFrom(f *testing.F, formats ...string) {
 	for _, file := range chainFiles {
-		f.Add(file.text)
+		if slices.Contains(formats, strings.Fields(file.name)[0]) {
+			f.Add(file.text)
+		}
 	}
 	f.Fuzz(func(t *testing.T, text string) {
 		g, err := graphFromText(text)

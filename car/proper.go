@@ -1,12 +1,11 @@
 package car
 
 import (
-	"fmt"
+	"context"
 	"math"
 
 	"github.com/geohier/geohier/glm"
-	"github.com/geohier/geohier/internal/fault"
-	"github.com/geohier/geohier/internal/sparse"
+	"github.com/geohier/geohier/internal/bijection"
 	"github.com/geohier/geohier/mcmc"
 )
 
@@ -14,8 +13,9 @@ import (
 //
 //	(D − lambda W) / sigma²,
 //
-// where W marks neighbours and D counts them. An area with no neighbour has
-// variance sigma². It reports sigma, lambda and the field "clustering".
+// where W marks neighbours and D counts them: the [Weights.CAR] of
+// [RowStandardised] weights. An area with no neighbour has variance sigma².
+// It reports sigma, lambda and the field "clustering".
 type Proper struct {
 	Graph *Graph
 	// Areas is as in [ICAR].
@@ -33,9 +33,12 @@ func (e Proper) Bind(data glm.Data) (glm.Latent, error) {
 	if err != nil {
 		return glm.Latent{}, err
 	}
-	l := m.dependent(e.Scale, e.Dependence, data, func(degree, _ float64) float64 { return max(degree, 1) })
-	l.Parameters[1].Lower, err = m.lowestDependence(l.Fields[0].Precision)
-	return l, err
+	valid, err := RowStandardised(e.Graph).interval(context.Background())
+	if err != nil {
+		return glm.Latent{}, err
+	}
+	w := RowStandardised(m.graph)
+	return m.dependent(conditionalPencil(&w.links, w.balance), valid, e.Scale, e.Dependence, data), nil
 }
 
 // Leroux blends independence and the intrinsic CAR, with precision
@@ -59,48 +62,27 @@ func (e Leroux) Bind(data glm.Data) (glm.Latent, error) {
 	if err != nil {
 		return glm.Latent{}, err
 	}
-	return m.dependent(e.Scale, e.Dependence, data, func(degree, lambda float64) float64 { return lambda*degree + (1 - lambda) }), nil
+	w := Binary(m.graph)
+	precision := conditionalPencil(&w.links, w.balance)
+	for i := range w.Len() {
+		precision.linear[i] = m.degree(i) - 1
+	}
+	return m.dependent(precision, bijection.Interval{Upper: 1}, e.Scale, e.Dependence, data), nil
 }
 
-// dependent returns the effect whose precision, times sigma², has the given
-// diagonal and −lambda between neighbours.
-func (m *areaMap) dependent(scale glm.ScalePrior, dependence mcmc.Prior, data glm.Data, diagonal func(degree, lambda float64) float64) glm.Latent {
-	n := m.graph.Len()
+// dependent returns the effect of the given precision over sigma², for lambda in the valid interval.
+func (m *areaMap) dependent(precision *pencil, valid bijection.Interval, scale glm.ScalePrior, dependence mcmc.Prior, data glm.Data) glm.Latent {
+	if dependence == nil {
+		dependence = mcmc.Uniform{Min: 0, Max: valid.Upper}
+	}
+	lambda := glm.Parameter{Name: "lambda", Prior: dependence, Lower: valid.Lower, Upper: valid.Upper, Typical: valid.Upper / 2}
 	fill := func(theta, values []float64) (float64, error) {
-		tau, lambda := 1/(theta[0]*theta[0]), theta[1]
-		for e := range values {
-			values[e] = -tau * lambda
-		}
-		for i := range n {
-			values[i] = tau * diagonal(m.degree(i), lambda)
-		}
+		precision.fill(values, theta[1], 1/(theta[0]*theta[0]))
 		return math.NaN(), nil
 	}
 	return glm.Latent{
-		Parameters: []glm.Parameter{sigmaParameter(scale, data), shareParameter("lambda", dependence)},
-		Fields:     []glm.Field{m.field(clustering, &glm.Precision{Rows: m.rows, Cols: m.cols, Fill: fill})},
+		Parameters: []glm.Parameter{sigmaParameter(scale, data), lambda},
+		Fields:     []glm.Field{m.field(clustering, &glm.Precision{Rows: precision.rows, Cols: precision.cols, Fill: fill})},
 		Notes:      m.notes(data.IDs),
 	}
-}
-
-// lowestDependence finds, by bisection on 1/lambda, where the precision stops being positive definite.
-func (m *areaMap) lowestDependence(p *glm.Precision) (float64, error) {
-	if m.graph.Edges() == 0 {
-		return 0, fault.Input("car: the graph has no edges, so lambda means nothing; use glm.IID")
-	}
-	symbolic, err := sparse.Analyse(m.graph.Len(), p.Rows, p.Cols)
-	if err != nil {
-		return 0, fmt.Errorf("car: %w", err)
-	}
-	factor, values := symbolic.NewFactor(), make([]float64, len(p.Rows))
-	valid, invalid := -1.0, 0.0
-	for range 30 {
-		middle := (valid + invalid) / 2
-		if _, err := p.Fill([]float64{1, 1 / middle}, values); err == nil && factor.Factorise(values) == nil {
-			valid = middle
-		} else {
-			invalid = middle
-		}
-	}
-	return 1 / valid, nil
 }
