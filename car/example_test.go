@@ -31,7 +31,18 @@ func ExampleRegression() {
 	income := fit.Impacts[0]
 	fmt.Printf("income: direct %.2f, total %.2f (se %.2f)\n", income.Direct.Value, income.Total.Value, income.Total.SE)
 	// Output:
-	// x
+	// SAR lag regression by maximum likelihood
+	// name         estimate          se        2.5%       97.5%
+	// intercept       46.85       7.315       32.51       61.19
+	// income         -1.074      0.3109      -1.683     -0.4642
+	// housing         -0.27     0.09013     -0.4466    -0.09335
+	// lambda         0.4039      0.1207      0.1397      0.6437
+	// variance        99.16       20.22        66.5       147.9
+	// log-likelihood -183.168, AIC 376.337
+	// Note: likelihood ratio against lambda = 0: 8.418, p = 0.00372
+	// Note: lambda may lie between -1.53385 and 1; standard errors are from the expected information
+	// Note: graph: 49 areas, 115 edges, connected, matched by order
+	// income: direct -1.12, total -1.80 (se 0.52)
 }
 
 func ExampleRegression_missing() {
@@ -45,7 +56,7 @@ func ExampleRegression_missing() {
 	p := fit.Predictions[0]
 	fmt.Printf("area %d: %.0f (%.0f to %.0f); it was %.0f\n", p.Area, p.Mean, p.Lower, p.Upper, withheld)
 	// Output:
-	// x
+	// area 10: 52 (33 to 72); it was 62
 }
 
 func ExampleAutocorrelation() {
@@ -57,7 +68,7 @@ func ExampleAutocorrelation() {
 	}
 	fmt.Println(moran)
 	// Output:
-	// x
+	// Moran's I = 0.2124, expected -0.0333; p = 0.0037 (normality), 0.0034 (randomisation), 0.005 (permutation)
 }
 
 func ExampleWeights_CAR() {
@@ -75,7 +86,11 @@ func ExampleWeights_CAR() {
 	_, err = weights.CAR(1, 1)
 	fmt.Println(err)
 	// Output:
-	// x
+	// [1 0.5 1]
+	// ⎡   1  -0.5     0⎤
+	// ⎢-0.5     2  -0.5⎥
+	// ⎣   0  -0.5     1⎦
+	// car: lambda is 1; for these weights it must lie strictly between -1 and 1
 }
 
 func ExampleSAR_CAR() {
@@ -86,7 +101,9 @@ func ExampleSAR_CAR() {
 	}
 	fmt.Printf("%.2g\n", mat.Formatted(sar.CAR().Coefficients()))
 	// Output:
-	// x
+	// ⎡   0   0.4  -0.2⎤
+	// ⎢ 0.5     0   0.5⎥
+	// ⎣-0.2   0.4     0⎦
 }
 
 func ExampleSimultaneous() {

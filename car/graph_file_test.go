@@ -165,7 +165,7 @@ func TestWriteGALRefusesSpaces(t *testing.T) {
 	wantRefusal(t, car.ErrInput, "New Hanover")(nil, g.WriteGAL(io.Discard))
 }
 
-// FuzzReadGraph checks that any file is refused cleanly, or read as a graph that survives writing.
+// The fuzz targets check that any file is refused cleanly, or read as a graph that survives writing.
 func FuzzReadGAL(f *testing.F)     { fuzzGraphFrom(f, "GAL") }
 func FuzzReadGWT(f *testing.F)     { fuzzGraphFrom(f, "GWT") }
 func FuzzReadINLA(f *testing.F)    { fuzzGraphFrom(f, "INLA") }

@@ -115,7 +115,7 @@ type analysis struct {
 }
 
 func (p *pencil) analyse() (*analysis, error) {
-	symbolic, err := sparse.Analyse(p.size, p.rows, p.cols)
+	symbolic, err := sparse.AnalyseBriefly(p.size, p.rows, p.cols)
 	if err != nil {
 		return nil, fmt.Errorf("car: %w", err)
 	}

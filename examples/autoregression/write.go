@@ -36,7 +36,7 @@ func (s *settings) write(p *cli.Program, table *geo.Table, model car.Regression,
 		}
 		residuals := fitted
 		residuals.Values, residuals.Scale = fit.Residuals, figure.Diverging
-		residuals.Title, residuals.Legend = fmt.Sprintf("Residuals: %s (%v)", s.value, model.Form), "Observed less fitted"
+		residuals.Title, residuals.Legend = fmt.Sprintf("Residuals: %s (%v)", s.value, model.Form), "Residual"
 		err = cmp.Or(fitted.Save(p.Path("fitted.png")), residuals.Save(p.Path("residuals.png")))
 	}
 	if err == nil {
