@@ -42,6 +42,8 @@ func latentMixture(_ context.Context, posterior *glm.Posterior, targets Targets,
 	switch {
 	case posterior == nil || posterior.Draws() == nil:
 		return nil, fault.Input("kriging: the posterior is empty; give the result of Sample or Conditional")
+	case len(posterior.Draws().Summarised()) > 0:
+		return nil, fault.Input("kriging: prediction needs the draws of the fields, which have running summaries only; sample with Options.Fields set to mcmc.KeepFields")
 	case options.Coefficients != nil:
 		return nil, fault.Input("kriging: Options.Coefficients serves a Gaussian model; a glm.Posterior has draws of its own, so leave it nil")
 	}

@@ -129,9 +129,6 @@ func widestProcess(effects []glm.Effect, among []int) (widest gp.Process, found 
 
 func (f *latentFit) addProcess(process gp.Process, layout glm.EffectLayout, widest gp.Process, weights []float64, scale float64, options Options) (err error) {
 	p := latentProcess{name: layout.Fields[0], parameters: f.columns(layout.Parameters), size: layout.Latent.Fields[0].Size, weights: weights}
-	if _, err := f.draws.Values(p.name + "[1]"); err != nil {
-		return err // the draws of the field were not kept
-	}
 	p.firstValue, _ = f.draws.Index(p.name + "[1]")
 	if p.axes, err = axesAmong(process, widest); err != nil {
 		return err

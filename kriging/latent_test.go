@@ -254,6 +254,8 @@ func TestLatentRefusalsAndWarnings(t *testing.T) {
 		return must(glm.Hierarchical{Family: glm.Poisson{}, Y: []float64{1, 4, 2}, Effects: effects}.Sample(t.Context(), mcmc.Options{Chains: 1, Warmup: 20, Draws: 10}))
 	}
 	process := gp.Process{Sites: at.sites()}
+	summarised := glm.Hierarchical{Family: glm.Poisson{}, Y: []float64{1, 4, 2}, Effects: []glm.Effect{process}}
+	refuses(must(summarised.Sample(t.Context(), mcmc.Options{Chains: 1, Warmup: 20, Draws: 100, Fields: mcmc.SummariseFields})), points, kriging.Options{}, "KeepFields")
 	refuses(with(glm.IID{}), points, kriging.Options{}, "no gp.Process")
 	refuses(with(process, car.ICAR{Graph: must(car.Lattice(1, 3, car.Rook))}), points, kriging.Options{}, "no value at a new site")
 	refuses(with(process, gp.Process{Sites: must(geo.NewSites(at.x))}), points, kriging.Options{}, "cannot locate both")
