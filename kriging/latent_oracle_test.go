@@ -147,7 +147,7 @@ func (l marginalLaw) moments(link glm.Link) (mean, sd float64) {
 	const step = 0.1
 	var second float64
 	for j, centre := range l.means {
-		for z := -12.0; z < 12; z += step {
+		for z := -30.0; z < 30; z += step {
 			value, weight := l.keeps[j]*link.Mean(centre+z*l.sds[j]), step*distuv.UnitNormal.Prob(z)/oracleDraws
 			mean, second = mean+weight*value, second+weight*value*value
 		}
