@@ -128,7 +128,11 @@ func (s *binSquares) minimise(ctx context.Context, nugget glm.Parameter) (binMin
 		}
 		space.Constrain(result.X, theta)
 		if sum := s.sum(theta); sum < best.sum {
-			best = binMinimum{slices.Clone(theta), sum, result.Converged || sum < 1e4*s.floor}
+			best = binMinimum{slices.Clone(theta), sum, result.Converged}
+		}
+		if best.sum < 1e4*s.floor { // the curve passes through every bin
+			best.converged = true
+			break
 		}
 	}
 	return best, nil
