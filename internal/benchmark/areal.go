@@ -13,22 +13,25 @@ import (
 )
 
 var _ = register(
-	workload{name: "nyc-bym2", prepare: newYorkBYM2, peer: peer{"nyc", "nyc BYM2", "Stan"}, timesPeer: 20, twoCores: 1.7, megabytes: 300},
-	workload{name: "nyc-bym", prepare: newYorkBYM, peer: peer{"nyc", "nyc BYM", "CARBayes"}, timesPeer: 10, twoCores: 1.7, megabytes: 300},
-	workload{name: "sids-bym", prepare: sidsBYM, peer: peer{script: "sids", row: "sids BYM"}, timesPeer: 5},
+	workload{name: "nyc-bym2", prepare: sampling(newYorkBYM2), peer: peer{"nyc", "nyc BYM2", "Stan"}, timesPeer: 20, twoCores: 1.7, megabytes: 300},
+	workload{name: "nyc-bym", prepare: sampling(newYorkBYM), peer: peer{"nyc", "nyc BYM", "CARBayes"}, timesPeer: 10, twoCores: 1.7, megabytes: 300},
+	workload{name: "sids-bym", prepare: sampling(sidsBYM), peer: peer{script: "sids", row: "sids BYM"}, timesPeer: 5},
 )
 
 // peersPrecision is the prior that the peers put on both precisions of BYM.
 var peersPrecision = glm.OnPrecision(mcmc.Gamma{Shape: 1, Rate: 0.1})
 
-// sampling is the job of sampling a model with the default options.
-func sampling(model glm.Hierarchical) job {
-	return func(ctx context.Context) (outcome, error) {
-		fit, err := model.Sample(ctx, mcmc.Options{Seed: 1})
-		if err != nil {
-			return outcome{}, err
-		}
-		return sampled(fit.Summary())
+// sampling times a model with the default options.
+func sampling(load func() (glm.Hierarchical, error)) func() (job, error) {
+	return func() (job, error) {
+		model, err := load()
+		return func(ctx context.Context) (outcome, error) {
+			fit, err := model.Sample(ctx, mcmc.Options{Seed: 1})
+			if err != nil {
+				return outcome{}, err
+			}
+			return sampled(fit.Summary())
+		}, err
 	}
 }
 
@@ -41,30 +44,30 @@ func newYork() (graph *car.Graph, cases, expected []float64, err error) {
 	return graph, columns[0], columns[1], err
 }
 
-func newYorkBYM2() (job, error) {
+func newYorkBYM2() (glm.Hierarchical, error) {
 	graph, cases, expected, err := newYork()
-	return sampling(disease.BYM2{Graph: graph, Cases: cases, Expected: expected, Coefficients: mcmc.Flat{}}.Hierarchical()), err
+	return disease.BYM2{Graph: graph, Cases: cases, Expected: expected, Coefficients: mcmc.Flat{}}.Hierarchical(), err
 }
 
-func newYorkBYM() (job, error) {
+func newYorkBYM() (glm.Hierarchical, error) {
 	graph, cases, expected, err := newYork()
-	return sampling(disease.BYM{Graph: graph, Cases: cases, Expected: expected, Coefficients: mcmc.Flat{},
-		Clustering: peersPrecision, Heterogeneity: peersPrecision}.Hierarchical()), err
+	return disease.BYM{Graph: graph, Cases: cases, Expected: expected, Coefficients: mcmc.Flat{},
+		Clustering: peersPrecision, Heterogeneity: peersPrecision}.Hierarchical(), err
 }
 
-func sidsBYM() (job, error) {
+func sidsBYM() (glm.Hierarchical, error) {
 	table, columns, err := readColumns(testfiles.Public("sids.shp"), "SID74", "BIR74", "NWBIR74")
 	if err != nil {
-		return nil, err
+		return glm.Hierarchical{}, err
 	}
 	cases, births, share := columns[0], columns[1], columns[2]
 	floats.Div(share, births)
 	expected := floats.ScaleTo(make([]float64, len(births)), floats.Sum(cases)/floats.Sum(births), births)
 	design, err := glm.NewDesign(glm.Covariate("share", share))
 	if err != nil {
-		return nil, err
+		return glm.Hierarchical{}, err
 	}
 	graph, err := car.Contiguity(table.Regions(), car.Queen)
-	return sampling(disease.BYM{Graph: graph, Cases: cases, Expected: expected, Design: design, Coefficients: mcmc.Flat{},
-		Clustering: peersPrecision, Heterogeneity: peersPrecision}.Hierarchical()), err
+	return disease.BYM{Graph: graph, Cases: cases, Expected: expected, Design: design, Coefficients: mcmc.Flat{},
+		Clustering: peersPrecision, Heterogeneity: peersPrecision}.Hierarchical(), err
 }

@@ -9,16 +9,16 @@ import (
 	"github.com/geohier/geohier/mcmc"
 )
 
-var _ = register(workload{name: "liberia", prepare: liberiaPosterior, peer: peer{script: "liberia", row: "liberia"}, timesPeer: 50})
+var _ = register(workload{name: "liberia", prepare: sampling(liberiaModel), peer: peer{script: "liberia", row: "liberia"}, timesPeer: 50})
 
-func liberiaPosterior() (job, error) {
+func liberiaModel() (glm.Hierarchical, error) {
 	_, columns, err := readColumns(external("liberia.csv"), "x_km", "y_km", "tested", "positive", "elevation")
 	if err != nil {
-		return nil, err
+		return glm.Hierarchical{}, err
 	}
 	sites, err := geo.NewSites(columns[0], columns[1])
 	if err != nil {
-		return nil, err
+		return glm.Hierarchical{}, err
 	}
 	for i, elevation := range columns[4] {
 		columns[4][i] = math.Log(elevation)
@@ -28,6 +28,6 @@ func liberiaPosterior() (job, error) {
 		VariancePrior: glm.OnVariance(mcmc.InverseGamma{Shape: 2, Scale: 0.2}),
 		RangePrior:    gp.OnDecay(mcmc.Uniform{Min: 0.004, Max: 0.1}),
 	}
-	return sampling(glm.Hierarchical{Family: glm.Binomial{Trials: columns[2]}, Y: columns[3], Design: design,
-		Coefficients: mcmc.Flat{}, Effects: []glm.Effect{gp.Process{Sites: sites, Kernel: kernel}}}), err
+	return glm.Hierarchical{Family: glm.Binomial{Trials: columns[2]}, Y: columns[3], Design: design,
+		Coefficients: mcmc.Flat{}, Effects: []glm.Effect{gp.Process{Sites: sites, Kernel: kernel}}}, err
 }

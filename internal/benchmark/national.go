@@ -16,6 +16,9 @@ import (
 
 var _ = register(
 	workload{name: "areas-exact-10k", prepare: nationalMap(10_000, disease.BYM2.Sample)},
+	workload{name: "areas-approximate-10k", prepare: nationalMap(10_000, disease.BYM2.Approximate)},
+	workload{name: "areas-approximate-100k", prepare: nationalMap(100_000, disease.BYM2.Approximate),
+		megabytes: 4000, baseline: "areas-approximate-10k", timesSmall: 40},
 )
 
 // nationalMap times the whole path from polygons to risks, on simulated data.
