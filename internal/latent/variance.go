@@ -18,7 +18,7 @@ func (m *Model) dataMultiplicities() []float64 {
 	return counts
 }
 
-// predictorVariances returns the variance of each η in a model without columns.
+// predictorVariances returns the variance of each η given the coefficients.
 func (s *State) predictorVariances(multiplicity []float64) []float64 {
 	variances := make([]float64, s.model.records)
 	s.addSparseVariances(variances, multiplicity)
@@ -64,7 +64,7 @@ func (s *State) addSiteVariances(variances []float64) {
 		row := root.Row(site)
 		clear(row[copy(row, s.root.Row(site)[:site+1]):])
 	}
-	s.work.SolveRows(s.border, root)
+	s.work.SolveRows(s.border.View(0, 0, m.siteSize, m.siteSize), root)
 
 	// Each record answers to at most one site of each colour.
 	sites, response := make([]int, len(m.colours)*m.records), dense.New(len(m.colours), m.records)
