@@ -33,4 +33,3 @@ func TestIndividualResultsOnAGridWithoutCovariates(t *testing.T) {
 		}
 	}
 }
-
