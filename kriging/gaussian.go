@@ -2,19 +2,18 @@ package kriging
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"reflect"
 	"sync"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/geohier/geohier/geo"
 	"github.com/geohier/geohier/glm"
 	"github.com/geohier/geohier/gp"
 	"github.com/geohier/geohier/internal/covmat"
 	"github.com/geohier/geohier/internal/dense"
 	"github.com/geohier/geohier/internal/fault"
-	"github.com/geohier/geohier/internal/parallel"
 	"github.com/geohier/geohier/internal/records"
 )
 
@@ -66,16 +65,7 @@ func (g *gaussianFit) fromModel(m gp.Marginal) error {
 	if err := g.checkData(m); err != nil {
 		return err
 	}
-	// For many sites these two are all the work that targets cannot share.
-	var kernel gp.Parametric
-	err := parallel.For(context.Background(), g.options.Workers, 2, func(_, task int) (err error) {
-		if task == 0 {
-			kernel, err = gp.Bind(m.Kernel, m.Sites, 1)
-		} else if g.isLocal() {
-			g.search()
-		}
-		return err
-	})
+	kernel, err := gp.Bind(m.Kernel, domainOf(m), 1)
 	if err != nil {
 		return err
 	}
@@ -159,6 +149,18 @@ func (g *gaussianFit) fromDraws(posterior *gp.Posterior) error {
 	}
 	g.notes, g.warnings = []string{fmt.Sprintf("Bayesian prediction from %d of %d posterior draws", len(g.values), total)}, posterior.Warnings()
 	return nil
+}
+
+// domainOf returns the sites to bind the kernel to. Measuring many sites takes as
+// long as thousands of local predictions, and these kernels, once known, need only their kind.
+func domainOf(m gp.Marginal) geo.Sites {
+	switch m.Kernel.(type) {
+	case gp.Exponential, gp.Matern, gp.Gaussian, gp.Spherical, gp.PoweredExponential:
+		if few, err := m.Sites.Select(span(0, 100)); err == nil {
+			return few
+		}
+	}
+	return m.Sites
 }
 
 func knownNugget(m gp.Marginal) (float64, error) {
