@@ -55,14 +55,15 @@ func (h Hierarchical) sample(ctx context.Context, options mcmc.Options, wrap fun
 	if err != nil {
 		return nil, err
 	}
-	draws, err := mcmc.Sampler{
-		Names: append(b.names(), b.recordNames("process")...), Reported: len(b.names()), Warmup: target.warmup(),
-		NewChain: func(rng *rand.Rand) (mcmc.Chain, error) {
-			chain, err := target.newChain(rng)
-			return wrap(&gibbsChain{chain, drawer, make([]float64, len(h.Y)), make([]float64, len(b.data.Observed))}), err
-		},
-	}.Run(ctx, options)
-	return target.posterior(draws, options), err
+	sampler := target.sampler()
+	sampler.Method, sampler.Reported = "gp.Hierarchical 1", len(sampler.Names)
+	sampler.Names = append(sampler.Names, b.recordNames("process")...)
+	sampler.NewChain = func(rng *rand.Rand) (mcmc.Chain, error) {
+		chain, err := target.newChain(rng)
+		return wrap(&gibbsChain{chain, drawer, make([]float64, len(h.Y)), make([]float64, len(b.data.Observed))}), err
+	}
+	draws, err := sampler.Run(ctx, options)
+	return b.posterior(draws, options.Workers), err
 }
 
 // gibbsChain adds the full conditionals to a marginal chain. The process is drawn

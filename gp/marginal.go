@@ -10,7 +10,8 @@ import (
 //
 //	Y ~ Normal(Offset + Design β, K + Nugget I + diag(ErrorVariances)),
 //
-// where K holds the kernel's covariances between the records.
+// where K holds the kernel's covariances between the records. Fit it by
+// [Marginal.Fit] or [Marginal.Sample], and predict with package kriging.
 type Marginal struct {
 	// Sites has one site a record, unless there are Loadings.
 	Sites geo.Sites
@@ -26,7 +27,9 @@ type Marginal struct {
 	Kernel Kernel
 	// Nugget is the variance τ² of each record's independent error. Zero means
 	// that it is estimated, under NuggetPrior; NoNugget says that there is none.
-	Nugget      float64
+	Nugget float64
+	// NuggetPrior is by default exponential on the standard deviation, with that
+	// of Y less Offset as its mean.
 	NuggetPrior glm.ScalePrior
 	NoNugget    bool
 	// ErrorVariances are known, one a record, and add to the nugget. Nil means zeros.

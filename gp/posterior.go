@@ -1,30 +1,24 @@
 package gp
 
 import (
-	"slices"
-
 	"github.com/geohier/geohier/internal/fault"
-	"github.com/geohier/geohier/internal/hyper"
 	"github.com/geohier/geohier/mcmc"
 )
 
 // Posterior is a sample from the posterior of a [Marginal] or a [Hierarchical]
 // model. It is safe for concurrent use.
 type Posterior struct {
-	bound            *boundMarginal
-	draws            *mcmc.Draws
-	priors, warnings []string
-	workers          int
+	bound   *boundMarginal
+	draws   *mcmc.Draws
+	workers int // for compositions; zero means all cores
 }
 
 // posterior wraps draws, and is nil if they are.
-func (c *collapsed) posterior(draws *mcmc.Draws, options mcmc.Options) *Posterior {
+func (b *boundMarginal) posterior(draws *mcmc.Draws, workers int) *Posterior {
 	if draws == nil {
 		return nil
 	}
-	stated := hyper.Space{Parameters: hyperOf(c.parameters[:c.listed()])}
-	return &Posterior{bound: c.boundMarginal, draws: draws, workers: options.Workers,
-		priors: slices.Concat(c.basis.priors, stated.Priors()), warnings: c.space.Warnings}
+	return &Posterior{b, draws, workers}
 }
 
 // Marginal returns the model as it was given.
@@ -36,14 +30,10 @@ func (p *Posterior) Marginal() Marginal { return p.bound.copyOfModel() }
 func (p *Posterior) Draws() *mcmc.Draws { return p.draws }
 
 // Summary describes all but the process, with the priors used and any reason for doubt.
-func (p *Posterior) Summary() mcmc.Summary {
-	s := p.draws.Summary()
-	s.Priors, s.Notes, s.Warnings = slices.Clone(p.priors), p.bound.missingNotes(), p.Warnings()
-	return s
-}
+func (p *Posterior) Summary() mcmc.Summary { return p.draws.Summary() }
 
 // Warnings lists the reasons to doubt the fit, failure to converge among them.
-func (p *Posterior) Warnings() []string { return slices.Concat(p.warnings, p.draws.Warnings()) }
+func (p *Posterior) Warnings() []string { return p.draws.Warnings() }
 
 // Values are the parameters of a [Marginal] model in one draw.
 type Values struct {

@@ -17,7 +17,7 @@ import (
 // Process returns the process at every record, as process[i], with a row for each
 // of [Posterior.Draws]. It leaves out the mean and the nugget. For a [Marginal]
 // model each row is drawn given its β and covariance, at twice the cost of a step
-// of the sampler. A [Hierarchical] model returns what it drew, whatever the seed.
+// of the sampler. A [Hierarchical] model returns the draws that it kept, whatever the seed.
 func (p *Posterior) Process(ctx context.Context, seed uint64) (*mcmc.Draws, error) {
 	return p.composeRecords(ctx, "process", seed, func([]float64, []float64, float64, *rand.Rand) {})
 }

@@ -3,7 +3,9 @@ package gp
 import (
 	"context"
 	"math/rand/v2"
+	"slices"
 
+	"github.com/geohier/geohier/internal/hyper"
 	"github.com/geohier/geohier/mcmc"
 )
 
@@ -23,9 +25,16 @@ func (m Marginal) Sample(ctx context.Context, options mcmc.Options) (*Posterior,
 	if err != nil {
 		return nil, err
 	}
-	draws, err := mcmc.Sampler{
-		Names: b.names(), Warmup: target.warmup(),
-		NewChain: func(rng *rand.Rand) (mcmc.Chain, error) { return target.newChain(rng) },
-	}.Run(ctx, options)
-	return target.posterior(draws, options), err
+	draws, err := target.sampler().Run(ctx, options)
+	return b.posterior(draws, options.Workers), err
+}
+
+// sampler runs marginal chains.
+func (c *collapsed) sampler() mcmc.Sampler {
+	stated := hyper.Space{Parameters: hyperOf(c.parameters[:c.listed()])}
+	return mcmc.Sampler{
+		Names: c.names(), Warmup: c.warmup(), Method: "gp.Marginal 1",
+		Priors: slices.Concat(c.basis.priors, stated.Priors()), Notes: c.missingNotes(), Warnings: c.space.Warnings,
+		NewChain: func(rng *rand.Rand) (mcmc.Chain, error) { return c.newChain(rng) },
+	}
 }

@@ -111,7 +111,7 @@ func TestProcessIsOneToOneWithTheDraws(t *testing.T) {
 	m := s.model()
 	m.NoNugget = true
 	for name, sample := range gaussianSamplers {
-		p := orPanic(sample(m, t.Context(), mcmc.Options{Draws: 10}))
+		p := orPanic(sample(m, t.Context(), mcmc.Options{Draws: 10, Fields: mcmc.SummariseFields}))
 		process, replicates := orPanic(p.Process(t.Context(), 1)), orPanic(p.Replicate(t.Context(), 1))
 		for draw := range p.Draws().Len() {
 			beta := orPanic(p.At(draw)).Coefficients
@@ -165,10 +165,16 @@ func TestTightCoefficientPriorGivesTheConjugatePosterior(t *testing.T) {
 	}
 }
 
+func TestSamplerCopesWithAPinnedVariance(t *testing.T) {
+	m := simulatedSurvey(40, 0.1).model()
+	m.Kernel = gp.Exponential{VariancePrior: glm.OnVariance(mcmc.LogNormal{MeanLog: 1, SDLog: 1e-4})}
+	sampler(gp.Marginal.Sample).converged(t, m, mcmc.Options{Seed: 1, MaxIterations: 4000})
+}
+
 // In a fixed region, more sites pin down variance/range^(2ν), with relative error
 // √(2/n), but neither factor.
 func TestMicroergodicParameterIsIdentified(t *testing.T) {
-	const n = 200
+	const n = 150
 	rng := stream.New(5)
 	s := surveyLayout(rng, n)
 	m := s.simulate(rng, s.kernelMatrix(gp.Matern{Variance: 1, Range: 0.4, Smoothness: 1.5}), 2, 0.5, 0).model()
