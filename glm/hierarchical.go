@@ -81,7 +81,7 @@ func (m Hierarchical) prepare(ctx context.Context) (*prepared, error) {
 // sampler records chains of the engine. The caller sets its Method and Warmup,
 // and may add to its Notes and Warnings.
 func (p *prepared) sampler(newChain func(*rand.Rand) (engineChain, error)) mcmc.Sampler {
-	s := p.columns()
+	s := p.identity()
 	s.Priors, s.Notes = slices.Concat(p.basis.priors, p.space.Priors()), slices.Clone(p.notes)
 	s.Warnings = slices.Concat(p.warnings, p.space.Warnings)
 	s.NewChain = func(rng *rand.Rand) (mcmc.Chain, error) {

@@ -1,17 +1,21 @@
 package glm
 
 import (
+	"encoding"
 	"math"
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/geohier/geohier/internal/container"
+	"github.com/geohier/geohier/internal/fault"
 	"github.com/geohier/geohier/internal/latent"
 	"github.com/geohier/geohier/internal/recordwise"
 	"github.com/geohier/geohier/mcmc"
 )
 
 // engineChain is a source of draws in the engine's terms. It may be [mcmc.Adaptive].
+// To be checkpointed it has a Transfer method, or marshals itself to bytes.
 type engineChain interface {
 	Step(rng *rand.Rand) error
 	Theta() []float64
@@ -20,10 +24,10 @@ type engineChain interface {
 	Jitter() float64
 }
 
-// columns returns a sampler that has only the names that a recorder writes.
-func (b *bound) columns() mcmc.Sampler {
+// identity returns a sampler that has only the model's inputs, and the names that a recorder writes.
+func (b *bound) identity() mcmc.Sampler {
 	n := len(b.model.Y)
-	s := mcmc.Sampler{Names: b.names(), Reported: b.reported(), DerivedFields: indexed(recordwise.Predictor, n)}
+	s := mcmc.Sampler{Inputs: b.posteriorInputs(), Names: b.names(), Reported: b.reported(), DerivedFields: indexed(recordwise.Predictor, n)}
 	if _, ok := b.model.Family.(recordwise.Standardised); ok {
 		s.DerivedFields = append(s.DerivedFields, indexed(recordwise.LogRelative, n)...)
 		s.DerivedScalars = []string{recordwise.Overall}
@@ -79,6 +83,35 @@ func (b *bound) recordwise(dst, eta []float64) {
 		dst[i] = math.Log(max(mean/overall, 1e-300)) // a mean may underflow
 	}
 	dst[len(eta)] = overall
+}
+
+const recorderKind = "glm chain"
+
+func (c *recorder) MarshalBinary() ([]byte, error) {
+	return container.Marshal(recorderKind, c.transfer)
+}
+
+func (c *recorder) UnmarshalBinary(data []byte) error {
+	return container.Unmarshal(data, recorderKind, c.transfer)
+}
+
+func (c *recorder) transfer(s container.Section) {
+	s.Bool("jittered", &c.jittered)
+	switch chain := c.engineChain.(type) {
+	case interface{ Transfer(container.Section) }:
+		chain.Transfer(s.In("engine"))
+	case interface {
+		encoding.BinaryMarshaler
+		encoding.BinaryUnmarshaler
+	}:
+		state, err := chain.MarshalBinary()
+		s.Fail(err)
+		if s.Bytes("engine", &state); s.Reading() && s.OK() {
+			s.Fail(chain.UnmarshalBinary(state))
+		}
+	default:
+		s.Fail(fault.Input("glm: this method of sampling has no checkpoints; leave Options.Checkpoint empty"))
+	}
 }
 
 func (c *recorder) Warnings() []string {

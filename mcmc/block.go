@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/geohier/geohier/internal/container"
 	"github.com/geohier/geohier/internal/fault"
 )
 
@@ -15,6 +16,7 @@ const maxJoint = 50
 // empty list means all continuous parameters that no other block names.
 type Block interface {
 	parameters() []string
+	code() float64
 	check(m *Model) error
 	start(s *state, indices []int) (updater, error)
 }
@@ -23,6 +25,8 @@ type Block interface {
 type updater interface {
 	step(rng *rand.Rand) error
 	adapt(rng *rand.Rand, iteration, total int) error
+	// transfer writes or reads what it carries from one iteration to the next.
+	transfer(s container.Section)
 }
 
 // plannedBlock is a block with the elements of x that it moves.

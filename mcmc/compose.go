@@ -48,7 +48,8 @@ func (d *Draws) Compose(ctx context.Context, c Composition) (*Draws, error) {
 	err = parallel.For(ctx, workers, d.Len(), func(worker, i int) error {
 		rows[worker] = d.Row(rows[worker], i)
 		dst := composed.row(i)
-		if err := c.Draw(dst, rows[worker], stream.New(c.Seed, compositionStreams, uint64(i))); err != nil {
+		number := d.chainOrigins[i/d.perChain].index*d.perChain + i%d.perChain // in the whole run, if d is a part
+		if err := c.Draw(dst, rows[worker], stream.New(c.Seed, compositionStreams, uint64(number))); err != nil {
 			return err
 		}
 		if j := slices.IndexFunc(dst, math.IsNaN); j >= 0 {

@@ -21,6 +21,9 @@ type diagnosis struct {
 
 // diagnose checks every reported column, and those fields that look worst.
 func (rule stoppingRule) diagnose(d *Draws) diagnosis {
+	if d.isPart() {
+		return diagnosis{warnings: []string{fmt.Sprintf("this is a part, with %d of %d chains; convergence is judged once all are merged", len(d.chains), d.settings.chains)}}
+	}
 	if d.perChain < minDiagnosable {
 		return diagnosis{warnings: []string{fmt.Sprintf("%d draws a chain are too few to judge convergence; run longer", d.perChain)}}
 	}

@@ -1,7 +1,6 @@
 package mcmc
 
 import (
-	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -23,16 +22,10 @@ type Draws struct {
 	workers  int
 	fields   *fieldSummaries // nil if every draw was kept
 	origin
+	chainOrigins []chainOrigin
+	runWarnings  []string
 
 	diagnosis func() diagnosis // computed once, when first needed
-}
-
-// origin is what draws know of the model and the run that made them.
-type origin struct {
-	method                       string
-	priors, notes, modelWarnings []string
-	chainWarnings                [][]string
-	runWarnings                  []string
 }
 
 // columns names the quantities. The first reported of them are listed in summaries.
@@ -79,7 +72,7 @@ func NewDraws(names []string, chains [][]float64) (*Draws, error) {
 	if len(chains[0])%width != 0 {
 		return nil, fault.Input("mcmc: chain 1 has %d values, which is not a multiple of the %d names; give whole draws", len(chains[0]), width)
 	}
-	copies := make([][]float64, len(chains))
+	copies, origins := make([][]float64, len(chains)), make([]chainOrigin, len(chains))
 	for k, chain := range chains {
 		if len(chain) != len(chains[0]) {
 			return nil, fault.Input("mcmc: chain %d has %d values but chain 1 has %d; cut them to equal length", k+1, len(chain), len(chains[0]))
@@ -87,15 +80,24 @@ func NewDraws(names []string, chains [][]float64) (*Draws, error) {
 		if i := slices.IndexFunc(chain, math.IsNaN); i >= 0 {
 			return nil, fault.Input("mcmc: %q is NaN in row %d of chain %d; leave that quantity out", names[i%width], i/width+1, k+1)
 		}
-		copies[k] = slices.Clone(chain)
+		copies[k], origins[k].index = slices.Clone(chain), k
 	}
-	return newDraws(columns, copies, 1, stoppingRule{defaultMaxRHat, defaultMinESS}, 0), nil
+	unknown := origin{settings: settings{chains: len(chains), rule: stoppingRule{defaultMaxRHat, defaultMinESS}}}
+	return newDraws(columns, copies, origins, unknown, 1), nil
 }
 
-func newDraws(columns columns, chains [][]float64, thin int, rule stoppingRule, workers int) *Draws {
-	d := &Draws{columns: columns, chains: chains, perChain: len(chains[0]) / len(columns.names), thin: thin, workers: workers}
-	d.diagnosis = sync.OnceValue(func() diagnosis { return rule.diagnose(d) })
+func newDraws(columns columns, chains [][]float64, chainOrigins []chainOrigin, from origin, thin int) *Draws {
+	d := &Draws{columns: columns, chains: chains, chainOrigins: chainOrigins, origin: from, perChain: len(chains[0]) / len(columns.names), thin: thin}
+	d.diagnosis = sync.OnceValue(func() diagnosis { return from.settings.rule.diagnose(d) })
 	return d
+}
+
+// settle drops what only the verdict needed. A part keeps it, for the merge.
+func (d *Draws) settle() {
+	if d.fields != nil && !d.isPart() {
+		d.diagnosis()
+		d.fields.chains = nil
+	}
 }
 
 // derive returns zeroed draws with d's chain structure, verdict and warnings.
@@ -149,11 +151,13 @@ func (d *Draws) find(name string) (int, error) {
 	return j, nil
 }
 
+// abridged is the number of names that a message lists.
+const abridged = 8
+
 // abridge lists the first few names.
 func abridge(names []string) string {
-	const shown = 8
-	if len(names) > shown {
-		return strings.Join(names[:shown], ", ") + ", ..."
+	if len(names) > abridged {
+		return strings.Join(names[:abridged], ", ") + ", ..."
 	}
 	return strings.Join(names, ", ")
 }
@@ -203,22 +207,7 @@ func (d *Draws) Converged() bool { return d.diagnosis().converged }
 
 // Warnings lists the reasons to doubt the draws.
 func (d *Draws) Warnings() []string {
-	return slices.Concat(d.modelWarnings, d.diagnosis().warnings, d.gatherChainWarnings(), d.runWarnings)
-}
-
-// gatherChainWarnings labels the chains' own warnings. One that all chains give is listed once.
-func (d *Draws) gatherChainWarnings() []string {
-	var all []string
-	for k, lines := range d.chainWarnings {
-		for _, line := range lines {
-			if slices.ContainsFunc(d.chainWarnings, func(other []string) bool { return !slices.Contains(other, line) }) {
-				all = append(all, fmt.Sprintf("chain %d: %s", k+1, line))
-			} else if k == 0 {
-				all = append(all, line)
-			}
-		}
-	}
-	return all
+	return slices.Concat(d.modelWarnings, d.diagnosis().warnings, d.chainWarnings(), d.runWarnings)
 }
 
 // Select returns a copy of the named columns, in the given order. Its summary lists them all.

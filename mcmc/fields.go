@@ -34,6 +34,7 @@ const (
 type fieldSummaries struct {
 	columns
 	histograms *running.Histograms
+	count      int // of the draws in each histogram
 	means, sds []float64
 	// chains serve to judge convergence, and are dropped once that is done.
 	chains []*running.Moments
@@ -41,16 +42,24 @@ type fieldSummaries struct {
 
 // pooled returns f with the means and standard deviations of the given chains.
 func (f fieldSummaries) pooled(chains []*running.Moments) *fieldSummaries {
-	f.chains = chains
+	f.chains, f.count = chains, 0
+	for _, c := range chains {
+		f.count += c.Count()
+	}
 	f.means, f.sds = running.Pool(chains)
 	return &f
 }
 
-func (f *fieldSummaries) has(name string) bool {
+// labels returns the names, of which nil has none.
+func (f *fieldSummaries) labels() columns {
 	if f == nil {
-		return false
+		return columns{}
 	}
-	_, ok := f.index[name]
+	return f.columns
+}
+
+func (f *fieldSummaries) has(name string) bool {
+	_, ok := f.labels().index[name]
 	return ok
 }
 
@@ -96,9 +105,4 @@ func summaryNote(values int, asked FieldStorage) string {
 
 // Summarised lists the quantities that have running summaries in place of
 // draws. They are not among the columns: only [Draws.Marginal] knows them.
-func (d *Draws) Summarised() []string {
-	if d.fields == nil {
-		return nil
-	}
-	return slices.Clone(d.fields.names)
-}
+func (d *Draws) Summarised() []string { return slices.Clone(d.fields.labels().names) }

@@ -64,13 +64,10 @@ func (m Model) Sample(ctx context.Context, options Options) (*Draws, error) {
 		return nil, err
 	}
 	return Sampler{
-		Names: l.names, Method: modelMethod, Priors: l.priors, Warnings: l.warnings,
+		Names: l.names, Method: modelMethod, Inputs: m.inputs(l, plan), Priors: l.priors, Warnings: l.warnings,
 		NewChain: func(rng *rand.Rand) (Chain, error) { return newModelChain(&m, l, plan, rng) },
 	}.Run(ctx, options)
 }
-
-// modelMethod must change with the transitions of any block, or the state that it saves.
-const modelMethod = "mcmc blocks 1"
 
 // coordinate is one element of x.
 type coordinate struct {

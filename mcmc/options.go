@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
+	"time"
 
 	"github.com/geohier/geohier/internal/fault"
 )
@@ -49,6 +51,19 @@ type Options struct {
 	MaxRHat float64
 	// Fields says whether large fields keep their draws or running summaries.
 	Fields FieldStorage
+	// OnlyChains, if not empty, lists the chains to run, by their index from 0
+	// among Chains. Separate processes can each run some and save them, for
+	// [MergeDraws] to join. They cannot agree on when to stop, so Draws must be set.
+	OnlyChains []int
+	// Checkpoint, if not empty, is a file in which the run is saved as it goes, when
+	// it is cancelled and when it ends. If the file exists the run resumes from it,
+	// and gives the draws of an unbroken run. A file of another model, sampler or
+	// options is refused and left as it is; only Workers, Progress and
+	// CheckpointEvery may change. Delete it once the result is saved.
+	Checkpoint string
+	// CheckpointEvery is the time between checkpoints. Zero means a minute, or
+	// longer if they would take over 5% of the run.
+	CheckpointEvery time.Duration
 	// Progress, if not nil, is called about ten times a second and at each
 	// check of convergence, from one goroutine at a time.
 	Progress func(Progress)
@@ -102,6 +117,21 @@ func (o Options) validate() error {
 	if o.Draws == 0 && o.MaxIterations > 0 && o.MaxIterations < max(o.Thin, 1) {
 		return fault.Input("mcmc: Options.MaxIterations (%d) is below Thin (%d), so no draw would be kept; raise it", o.MaxIterations, o.Thin)
 	}
+	if o.CheckpointEvery < 0 {
+		return fault.Input("mcmc: Options.CheckpointEvery is %v; give a positive time, or 0 for the default", o.CheckpointEvery)
+	}
+	return o.validateOnlyChains()
+}
+
+func (o Options) validateOnlyChains() error {
+	if len(o.OnlyChains) > 0 && o.Draws == 0 {
+		return fault.Input("mcmc: Options.OnlyChains needs Draws, as convergence can be judged only after the merge; set Draws, and Thin for a longer run")
+	}
+	for k, index := range o.OnlyChains {
+		if chains := cmp.Or(o.Chains, defaultChains); index < 0 || index >= chains || slices.Contains(o.OnlyChains[:k], index) {
+			return fault.Input("mcmc: Options.OnlyChains is %v; give distinct indices from 0 to %d, or raise Chains", o.OnlyChains, chains-1)
+		}
+	}
 	return nil
 }
 
@@ -141,6 +171,9 @@ func (o Options) resolve(modelWarmup int, all columns) (Options, error) {
 	room := maxIterations - float64(o.Warmup)
 	if kept*thin > room {
 		return o, fault.TooLarge("mcmc: a chain would run more than %d iterations; lower Warmup, Draws or Thin", maxIterations)
+	}
+	if o.OnlyChains = slices.Sorted(slices.Values(o.OnlyChains)); o.OnlyChains == nil {
+		o.OnlyChains = sequence(0, o.Chains)
 	}
 	o.Draws, o.MaxIterations = int(kept), int(min(limit, room))
 	return o, nil

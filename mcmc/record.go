@@ -8,8 +8,11 @@ import (
 	"github.com/geohier/geohier/internal/running"
 )
 
-// split divides the names of a run that summarises its fields.
-func (s Sampler) split() (kept, fields columns, err error) {
+// columns divides the names into those that keep their draws and those that are summarised.
+func (s Sampler) columns(summarised bool) (kept, fields columns, err error) {
+	if kept, err = newColumns("Sampler", s.Names, s.Reported); err != nil || !summarised || kept.reported == len(s.Names) {
+		return kept, fields, err
+	}
 	if kept, err = newColumns("Sampler", slices.Concat(s.Names[:s.Reported], s.DerivedScalars), s.Reported); err != nil {
 		return kept, fields, err
 	}
@@ -67,5 +70,5 @@ func (r *run) summarise(c *runningChain) error {
 
 func (r *run) unusable(c *runningChain, name string, value float64) error {
 	return fault.Numerical("mcmc: %q is %g at iteration %d of chain %d; check the model for overflow or a value out of range",
-		name, value, c.done, slices.Index(r.chains, c)+1)
+		name, value, c.done, c.index+1)
 }

@@ -24,6 +24,7 @@ const (
 
 // runningChain is a chain with its stream and its kept draws.
 type runningChain struct {
+	index  int // among all chains, some of which other processes may run
 	source stream.Source
 	rng    *rand.Rand
 	state  Chain
@@ -31,8 +32,9 @@ type runningChain struct {
 	// Where the fields are summarised: their sums, and room for one record.
 	moments *running.Moments
 	record  []float64
-	done    int // iterations, warm-up included
-	turn    int // iterations in the next turn
+	done    int  // iterations, warm-up included
+	turn    int  // iterations in the next turn
+	broken  bool // it failed within an iteration, so its state must not be saved
 
 	// Guarded by run.mu.
 	busy    bool
@@ -52,8 +54,10 @@ type run struct {
 	thin     int
 	wanted   int // draws a chain at the end of this stage
 
+	pauseAt time.Time // for a checkpoint; zero means never
+
 	mu         sync.Mutex
-	failed     bool
+	stopping   bool // no further turns are given
 	progress   Progress
 	reportedAt time.Time
 }
@@ -68,17 +72,21 @@ func newRun(s Sampler, asked Options) (*run, error) {
 		return nil, err
 	}
 	r := &run{newChain: s.NewChain, columns: all, options: options, thin: options.Thin, wanted: options.Draws}
-	r.origin = origin{method: s.Method, priors: slices.Clone(s.Priors), notes: slices.Clone(s.Notes), modelWarnings: slices.Clone(s.Warnings)}
+	r.origin = origin{inputs: s.fingerprint(), priors: slices.Clone(s.Priors), notes: slices.Clone(s.Notes), modelWarnings: slices.Clone(s.Warnings)}
+	r.origin.settings = settings{
+		method: s.Method, seed: options.Seed, chains: options.Chains, warmup: options.Warmup, draws: asked.Draws, thin: options.Thin,
+		maxIterations: options.MaxIterations, rule: stoppingRule{options.MaxRHat, options.MinESS}, summarised: options.Fields == SummariseFields,
+	}
 	if options.Fields == SummariseFields {
 		var fields columns
-		if r.columns, fields, err = s.split(); err != nil {
+		if r.columns, fields, err = s.columns(true); err != nil {
 			return nil, err
 		}
 		r.fields = &fieldSummaries{columns: fields, histograms: running.NewHistograms(len(fields.names))}
 		r.origin.notes = append(r.origin.notes, summaryNote(len(s.Names)-s.Reported, asked.Fields))
 	}
-	for k := range options.Chains {
-		c := &runningChain{source: *stream.NewSource(options.Seed, uint64(k)), turn: 1}
+	for _, k := range options.OnlyChains {
+		c := &runningChain{index: k, source: *stream.NewSource(options.Seed, uint64(k)), turn: 1}
 		c.rng = rand.New(&c.source)
 		r.chains = append(r.chains, c)
 	}
@@ -88,14 +96,28 @@ func newRun(s Sampler, asked Options) (*run, error) {
 // target is the iteration at which this stage ends.
 func (r *run) target() int { return r.options.Warmup + r.wanted*r.thin }
 
-// advance brings every chain to the target.
+// advance brings every chain to the target, with checkpoints on the way and at the end.
 func (r *run) advance(ctx context.Context) error {
+	for slices.ContainsFunc(r.chains, func(c *runningChain) bool { return c.done < r.target() }) {
+		if err := r.takeTurns(ctx); err != nil {
+			return err
+		}
+		if err := r.checkpoint(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// takeTurns works until the target, or until a checkpoint is due.
+func (r *run) takeTurns(ctx context.Context) error {
 	workers := min(parallel.Workers(r.options.Workers), len(r.chains))
+	r.stopping = false
 	return parallel.For(ctx, workers, workers, func(_, _ int) error {
 		for c := r.exchange(nil); c != nil; c = r.exchange(c) {
 			if err := r.takeTurn(ctx, c); err != nil {
 				r.mu.Lock()
-				r.failed = true
+				r.stopping = true
 				r.mu.Unlock()
 				return err
 			}
@@ -110,13 +132,14 @@ func (r *run) exchange(finished *runningChain) *runningChain {
 	defer r.mu.Unlock()
 	if finished != nil {
 		finished.busy, finished.settled = false, finished.done
+		r.stopping = r.stopping || !r.pauseAt.IsZero() && time.Now().After(r.pauseAt)
 		if r.options.Progress != nil && time.Since(r.reportedAt) >= progressInterval {
 			r.report()
 		}
 	}
 	var next *runningChain
 	for _, c := range r.chains {
-		if !r.failed && !c.busy && c.settled < r.target() && (next == nil || c.settled < next.settled) {
+		if !r.stopping && !c.busy && c.settled < r.target() && (next == nil || c.settled < next.settled) {
 			next = c
 		}
 	}
@@ -140,6 +163,7 @@ func (r *run) takeTurn(ctx context.Context, c *runningChain) error {
 		default:
 		}
 		if err := r.iterate(c); err != nil {
+			c.broken = true
 			return err
 		}
 	}
@@ -162,9 +186,12 @@ func (r *run) start(ctx context.Context, c *runningChain) error {
 	if state == nil {
 		return fault.Input("mcmc: Sampler.NewChain returned nil; return a chain or an error")
 	}
-	c.state, c.rows = state, make([]float64, 0, r.options.Draws*len(r.columns.names))
+	// A checkpoint may have left rows and moments.
+	c.state, c.rows = state, append(make([]float64, 0, r.options.Draws*len(r.columns.names)), c.rows...)
 	if r.fields != nil {
-		c.moments = running.NewMoments(len(r.fields.names))
+		if c.moments == nil {
+			c.moments = running.NewMoments(len(r.fields.names))
+		}
 		c.record = make([]float64, len(r.columns.names)+len(r.fields.names))
 	}
 	return nil
@@ -215,12 +242,12 @@ func (r *run) draws() *Draws {
 	if length == 0 {
 		return nil
 	}
-	chains := make([][]float64, len(r.chains))
+	chains, origins := make([][]float64, len(r.chains)), make([]chainOrigin, len(r.chains))
 	for k, c := range r.chains {
-		chains[k] = c.rows[:length]
+		chains[k], origins[k].index = c.rows[:length], c.index
 	}
-	d := newDraws(r.columns, chains, r.thin, stoppingRule{r.options.MaxRHat, r.options.MinESS}, r.options.Workers)
-	d.origin = r.origin
+	d := newDraws(r.columns, chains, origins, r.origin, r.thin)
+	d.workers = r.options.Workers
 	if r.fields != nil {
 		moments := make([]*running.Moments, len(r.chains))
 		for k, c := range r.chains {

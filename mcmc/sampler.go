@@ -2,15 +2,23 @@ package mcmc
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/geohier/geohier/internal/fault"
+	"github.com/geohier/geohier/internal/fingerprint"
 )
 
 // Chain is the state of one Markov chain. Its methods are never called
 // concurrently. If it has a method Warnings() []string, that is called once at
 // the end of the run, and the lines join the warnings of the draws.
+//
+// For [Options.Checkpoint] it must be an [encoding.BinaryMarshaler] and an
+// [encoding.BinaryUnmarshaler] of all that it carries from one iteration to the
+// next, tuning included. The state is restored into a chain fresh from
+// [Sampler.NewChain]. The random stream is saved for it.
 type Chain interface {
 	// Step makes one transition that leaves the posterior invariant.
 	Step(rng *rand.Rand) error
@@ -43,8 +51,10 @@ type Sampler struct {
 	// The former get running summaries, and the latter keep their draws.
 	DerivedFields, DerivedScalars []string
 
-	// Method names the transition and its version. Change it when the transition changes.
+	// Method names the transition and its version, and Inputs are the data and the
+	// priors. A checkpoint or a part is refused if either has changed.
 	Method string
+	Inputs []Input
 	// Priors, Notes and Warnings are lines for the summary.
 	Priors, Notes, Warnings []string
 }
@@ -61,6 +71,11 @@ func (s Sampler) Run(ctx context.Context, options Options) (*Draws, error) {
 	r, err := newRun(s, options)
 	if err != nil {
 		return nil, err
+	}
+	if options.Checkpoint != "" {
+		if err := r.resume(ctx); err != nil {
+			return nil, err
+		}
 	}
 	for {
 		if err := r.advance(ctx); err != nil {
@@ -80,12 +95,17 @@ func (s Sampler) Run(ctx context.Context, options Options) (*Draws, error) {
 	}
 }
 
+func (s Sampler) fingerprint() fingerprint.Print { return fingerprint.Of(s.Inputs) }
+
 // interrupted decides what a run that ended early returns.
 func (r *run) interrupted(ctx context.Context, cause error) (*Draws, error) {
 	if ctx.Err() == nil {
 		return nil, cause
 	}
 	err := fmt.Errorf("mcmc: sampling stopped early: %w", ctx.Err())
+	if !slices.ContainsFunc(r.chains, func(c *runningChain) bool { return c.broken }) {
+		err = errors.Join(err, r.checkpoint())
+	}
 	draws := r.draws()
 	if draws == nil {
 		return nil, err
@@ -95,15 +115,12 @@ func (r *run) interrupted(ctx context.Context, cause error) (*Draws, error) {
 
 // finish gives the draws the warnings of the chains and of the run.
 func (r *run) finish(draws *Draws, warnings ...string) *Draws {
-	draws.runWarnings, draws.chainWarnings = warnings, make([][]string, len(r.chains))
+	draws.runWarnings = warnings
 	for k, c := range r.chains {
 		if warner, ok := c.state.(interface{ Warnings() []string }); ok {
-			draws.chainWarnings[k] = warner.Warnings()
+			draws.chainOrigins[k].warnings = warner.Warnings()
 		}
 	}
-	if draws.fields != nil {
-		draws.diagnosis()
-		draws.fields.chains = nil
-	}
+	draws.settle()
 	return draws
 }

@@ -31,7 +31,7 @@ type Histograms struct {
 func NewHistograms(n int) *Histograms {
 	return &Histograms{
 		low: slices.Repeat([]float64{math.Inf(1)}, n), high: slices.Repeat([]float64{math.Inf(-1)}, n),
-		scale: make([]float64, n), counts: make([]uint32, n*Bins), locks: make([]sync.Mutex, (n+stripe-1)/stripe),
+		scale: make([]float64, n), counts: make([]uint32, n*Bins), locks: newLocks(n),
 	}
 }
 

@@ -23,7 +23,7 @@ func (m *Moments) Count() int { return m.count }
 // batchLength is the least power of two at which count draws fit the slots.
 func batchLength(count int) int {
 	length := 1
-	for length*slots < count {
+	for length <= (count-1)/slots {
 		length *= 2
 	}
 	return length
