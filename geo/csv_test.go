@@ -81,6 +81,26 @@ func TestCSVLayouts(t *testing.T) {
 	wantNumbers(t, must(read("a,b\nTRUE,1\nfalse,2\n")), "a", 1, 0)
 }
 
+func TestRowNamesAsRWritesThem(t *testing.T) {
+	for _, delimiter := range []string{" ", "\t", ";"} {
+		table := must(read(strings.ReplaceAll("\"id\"_\"x\"\n\"1\"_\"a b\"_1e+05\n\"7\"_\"c\"_NA\n", "_", delimiter)))
+		wantText(t, table, "column_1", "1", "7")
+		wantText(t, table, "id", "a b", "c")
+		wantNumbers(t, table, "x", 1e5, nan)
+		wantWarning(t, table, "row name")
+	}
+	wantNumbers(t, must(read("\"id\";\"x\"\n\"a\";1;\n\"b\";2;\n")), "x", 1, 2)
+	_, err := read("\"id\",\"x\"\n\"a\",1,5\n\"b\",2,5\n")
+	wantError(t, err, geo.ErrFormat, "line 2 has 3 cells")
+}
+
+func TestIDsGuardedForASpreadsheet(t *testing.T) {
+	table := must(read("id,n\n=\"06037\",1\n\"=\"\"06038\"\"\",2\n=\"a\"&\"b\",3\n'=\"c\",4\n"))
+	for _, table := range []*geo.Table{table, must(read(written(table.WriteCSV)))} {
+		wantText(t, table, "id", "06037", "06038", `="a"&"b"`, `="c"`)
+	}
+}
+
 func TestAssumptionsAreWarnedOf(t *testing.T) {
 	wantWarning(t, must(read("a,b\nZ\xfcrich,1\n")), "ReadOptions.Encoding")
 	wantWarning(t, must(read("Title\n\na,b\n1,2\n")), "line 3 is taken as the header")

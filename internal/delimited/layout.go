@@ -14,12 +14,24 @@ const sampled = 200
 // layout is one way to read the top of a file.
 type layout struct {
 	delimiter byte
-	titles    int // records above the header
-	width     int // cells in the header
-	fitting   int // records below the header with its width
-	torn      int // as in scanner, for the header
-	rows      int // records below the header
-	numbers   int // cells below the header that are numbers
+	titles    int  // records above the header
+	width     int  // cells in the header
+	fitting   int  // records below the header with its width
+	torn      int  // as in scanner, for the header
+	rows      int  // records below the header
+	numbers   int  // cells below the header that are numbers
+	rowNames  bool // the header has no cell for the first column
+}
+
+// findLayout detects what is not given. A delimiter of 0 is unknown.
+func findLayout(text string, delimiter byte, findHeader bool) (layout, error) {
+	if l, ok := rowNamesLayout(text, delimiter); ok {
+		return l, nil
+	}
+	if delimiter != 0 {
+		return survey(text, delimiter, findHeader), nil
+	}
+	return detect(text, findHeader)
 }
 
 // survey finds the header of text for one delimiter.

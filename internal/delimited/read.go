@@ -38,11 +38,8 @@ func Read(text string, options Options) (*Sheet, error) {
 		}
 	}
 	s.readDelimiterHint()
-	var l layout
-	var err error
-	if s.delimiter != 0 {
-		l = survey(text[s.at:], s.delimiter, options.HeaderLine == 0)
-	} else if l, err = detect(text[s.at:], options.HeaderLine == 0); err != nil {
+	l, err := findLayout(text[s.at:], s.delimiter, options.HeaderLine == 0)
+	if err != nil {
 		return nil, err
 	}
 	s.delimiter = l.delimiter
@@ -55,10 +52,15 @@ func Read(text string, options Options) (*Sheet, error) {
 		}
 	}
 
-	sheet := &Sheet{Delimiter: l.delimiter, Columns: make([][]string, len(s.cells))}
+	sheet := &Sheet{Delimiter: l.delimiter}
+	if l.rowNames {
+		sheet.Names = []string{""}
+		sheet.Warnings = []string{"every row has one cell more than the header, so the first is taken as a row name, as R writes it"}
+	}
 	for _, name := range s.cells {
 		sheet.Names = append(sheet.Names, unguard(strings.TrimSpace(name)))
 	}
+	sheet.Columns = make([][]string, len(sheet.Names))
 	if l.titles > 0 {
 		sheet.Warnings = append(sheet.Warnings, fmt.Sprintf("line %d is taken as the header, and the lines above it as a title; set ReadOptions.HeaderLine if that is wrong", s.line()))
 	}

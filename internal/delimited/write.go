@@ -36,7 +36,11 @@ func isFormula(cell string) bool {
 	return !number && body != "-Inf"
 }
 
+// unguard undoes the two ways of keeping a cell as text in a spreadsheet: '=A1 and ="06037".
 func unguard(cell string) string {
+	if rest, ok := strings.CutPrefix(cell, `="`); ok && rest != "" && strings.IndexByte(rest, '"') == len(rest)-1 {
+		return rest[:len(rest)-1]
+	}
 	if strings.HasPrefix(cell, "'") && isFormula(cell) {
 		return cell[1:]
 	}
