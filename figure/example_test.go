@@ -2,6 +2,7 @@ package figure_test
 
 import (
 	"bytes"
+	"context"
 	"fmt"
 	"image/png"
 	"log"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/geohier/geohier/figure"
 	"github.com/geohier/geohier/geo"
+	"github.com/geohier/geohier/gp"
 )
 
 // A map of standardised mortality ratios, one journal column wide.
@@ -70,4 +72,31 @@ func ExampleIntervals() {
 		fmt.Print(text[1], "; ")
 	}
 	// Output: Centre; South; North; 0.5; 0.7; 1; 1.5; 2; Relative risk;
+}
+
+// A simulated surface over North Carolina.
+func ExampleSurface() {
+	counties, err := geo.ReadFile("../testdata/spdata/sids.shp")
+	if err != nil {
+		log.Fatal(err)
+	}
+	state := geo.Bounds{Min: geo.Point{X: -84.4, Y: 33.8}, Max: geo.Point{X: -75.4, Y: 36.6}}
+	grid, err := geo.NewLonLatGrid(state, geo.GridOptions{CellSize: 0.2})
+	if err != nil {
+		log.Fatal(err)
+	}
+	if grid, err = grid.Clip(counties.Regions()...); err != nil {
+		log.Fatal(err)
+	}
+	draws, err := gp.Simulation{Sites: grid.Sites(), Kernel: gp.Exponential{Variance: 1, Range: 80}}.Draw(context.Background())
+	if err != nil {
+		log.Fatal(err)
+	}
+	surface := figure.Surface{Grid: grid, Values: draws.RawRowView(0), Outline: counties.Regions(), Scale: figure.Diverging}
+	var svg strings.Builder // or surface.Save("surface.svg")
+	if err := surface.Write(&svg, figure.SVG); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(regexp.MustCompile(`\d+°[NW]`).FindAllString(svg.String(), -1))
+	// Output: [34°N 35°N 36°N 84°W 82°W 80°W 78°W 76°W]
 }

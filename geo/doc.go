@@ -7,7 +7,8 @@
 // data. Results go back in with [Table.WithColumns] and out with [Table.WriteFile].
 //
 // [Sites] are the locations of a geostatistical model, planar or on the sphere,
-// with the distance between them.
+// with the distance between them. A [Grid] gives regular sites to predict at,
+// and writes the results as a raster.
 //
 // Tables and sites never change: methods return new values, and slices are
 // copied in and out. Indices count from 0, and rows in messages from 1, without the header.

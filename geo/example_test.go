@@ -68,3 +68,31 @@ func ExampleNewLonLatSites() {
 	fmt.Printf("%.1f km\n", sites.Distance(0, 1))
 	// Output: 111.2 km
 }
+
+func ExampleGrid() {
+	sites, err := geo.NewSites([]float64{0, 40, 0}, []float64{0, 0, 20})
+	if err != nil {
+		log.Fatal(err)
+	}
+	grid, err := sites.Grid(geo.GridOptions{CellSize: 10})
+	if err != nil {
+		log.Fatal(err)
+	}
+	if grid, err = grid.Clip(sites.Hull()); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(grid.Sites().Coordinates())
+	if err := grid.WriteASCII(os.Stdout, []float64{0.1, 0.2, 0.3, 0.4}); err != nil {
+		log.Fatal(err)
+	}
+	// Output:
+	// [5 15 5 5 15 5 25 5]
+	// ncols 4
+	// nrows 2
+	// xllcorner 0
+	// yllcorner 0
+	// cellsize 10
+	// NODATA_value -9999.0
+	// 0.1 -9999.0 -9999.0 -9999.0
+	// 0.2 0.3 0.4 -9999.0
+}

@@ -19,13 +19,6 @@ import (
 	"github.com/geohier/geohier/mcmc"
 )
 
-func sure[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 func wantRefusal(t *testing.T, err, kind error, phrase string) {
 	t.Helper()
 	if !errors.Is(err, kind) || !strings.Contains(err.Error(), phrase) || !strings.HasPrefix(err.Error(), "gp: ") {
@@ -41,7 +34,7 @@ func sitesInBox(n int, corner ...float64) geo.Sites {
 			columns[a] = append(columns[a], side*random.Float64())
 		}
 	}
-	return sure(geo.NewSites(columns...))
+	return orPanic(geo.NewSites(columns...))
 }
 
 // sitesOnDateLine scatters sites over about 100 km, on both sides of longitude 180.
@@ -50,12 +43,12 @@ func sitesOnDateLine(n int) geo.Sites {
 	for i := range n {
 		box.Axes[0][i], box.Axes[1][i] = math.Remainder(179+box.Axes[0][i], 360), 60+box.Axes[1][i]
 	}
-	return sure(geo.NewLonLatSites(box.Axes[0], box.Axes[1]))
+	return orPanic(geo.NewLonLatSites(box.Axes[0], box.Axes[1]))
 }
 
 func kernelMatrix(kernel gp.Kernel, sites geo.Sites) *mat.SymDense {
 	points, full := covmat.FromSites(sites), dense.New(sites.Len(), sites.Len())
-	new(covmat.Filler).Cross(covmat.Function(sure(sure(gp.Bind(kernel, sites, 1)).Known())), points, points, full)
+	new(covmat.Filler).Cross(covmat.Function(orPanic(orPanic(gp.Bind(kernel, sites, 1)).Known())), points, points, full)
 	return mat.NewSymDense(sites.Len(), full.Data)
 }
 
@@ -147,7 +140,7 @@ func TestAnisotropicStretchesAcrossItsAngle(t *testing.T) {
 		// On the sphere it agrees with a local map, up to the turning of north.
 		sphere := sitesOnDateLine(30)
 		x, y, err := sphere.Project(geo.Point{X: 180, Y: 60.5})
-		wantKernel(t, kernel, sphere, 0.01, formula(covmat.FromSites(sure(geo.NewSites(sure(x, err), y)))))
+		wantKernel(t, kernel, sphere, 0.01, formula(covmat.FromSites(orPanic(geo.NewSites(orPanic(x, err), y)))))
 	}
 }
 
@@ -167,6 +160,23 @@ func TestSpaceTimeIsAProduct(t *testing.T) {
 		a, b := p.At(i), p.At(j)
 		return 2 * math.Exp(-math.Abs(a[0]-b[0])/40) / (1 + (a[1]-b[1])*(a[1]-b[1]))
 	})
+}
+
+func TestSpaceTimeFitRecoversSimulatedTruth(t *testing.T) {
+	places := covmat.FromSites(sitesInBox(45, 1e5, 1e5))
+	var x, y, year []float64
+	for k := range 45 * 8 {
+		x, y, year = append(x, places.Axes[0][k%45]), append(y, places.Axes[1][k%45]), append(year, float64(2000+k/45))
+	}
+	sites := orPanic(geo.NewSites(x, y, year))
+	truth := gp.SpaceTime{Space: gp.Exponential{Variance: 2, Range: 2e4}, Time: gp.Exponential{Range: 3}}
+	values := orPanic(gp.Simulation{Sites: sites, Kernel: truth, Nugget: 0.1}.Draw(t.Context())).RawRowView(0)
+	fit := fitted(t, gp.Marginal{Sites: sites, Y: values, Kernel: gp.SpaceTime{}}, gp.FitOptions{})
+	for name, want := range map[string]float64{"variance": 2, "range": 2e4, "time_range": 3, "nugget": 0.1} {
+		if got := estimateOf(fit, name); !(math.Abs(got.Value-want) < 3*got.SE && got.SE < want) {
+			t.Errorf("got %+v, want %g", got, want)
+		}
+	}
 }
 
 func TestKernelsStayFiniteAtExtremeValues(t *testing.T) {
@@ -205,7 +215,7 @@ func TestKernelParametersAndDerivedValues(t *testing.T) {
 		{gp.SpaceTime{Time: gp.Matern{RangePrior: decay}}, []float64{6, 2, 4, 1},
 			"variance range time_range time_smoothness microergodic=3 time_decay=0.25", []int{0}},
 	} {
-		p := sure(gp.Bind(c.kernel, sitesInBox(20, 1, 1, 1), 1))
+		p := orPanic(gp.Bind(c.kernel, sitesInBox(20, 1, 1, 1), 1))
 		var words []string
 		for _, parameter := range p.Parameters {
 			words = append(words, parameter.Name)
@@ -216,7 +226,7 @@ func TestKernelParametersAndDerivedValues(t *testing.T) {
 		if got := strings.Join(words, " "); got != c.want || !slices.Equal(p.Variances, c.variances) {
 			t.Errorf("got %s with variances %v, want %s", got, p.Variances, c.want)
 		}
-		sure(p.At(c.theta))
+		orPanic(p.At(c.theta))
 		for _, theta := range [][]float64{nil, append([]float64{-1}, c.theta[1:]...), append([]float64{math.NaN()}, c.theta[1:]...)} {
 			_, err := p.At(theta)
 			wantRefusal(t, err, gp.ErrInput, "")
@@ -226,7 +236,7 @@ func TestKernelParametersAndDerivedValues(t *testing.T) {
 
 func TestKernelPriorsFollowTheUnits(t *testing.T) {
 	quantile := func(kernel gp.Kernel, sites geo.Sites, scale float64, parameter int, p float64) float64 {
-		return sure(gp.Bind(kernel, sites, scale)).Parameters[parameter].Prior.Quantile(p)
+		return orPanic(gp.Bind(kernel, sites, scale)).Parameters[parameter].Prior.Quantile(p)
 	}
 	near := func(name string, got, want float64) {
 		t.Helper()
@@ -238,7 +248,7 @@ func TestKernelPriorsFollowTheUnits(t *testing.T) {
 	for k := range 31 * 41 {
 		x, y = append(x, float64(k%31)), append(y, float64(k/31))
 	}
-	lattice, twoSD := sure(geo.NewSites(x, y)), math.Erfc(math.Sqrt2)/2
+	lattice, twoSD := orPanic(geo.NewSites(x, y)), math.Erfc(math.Sqrt2)/2
 	near("the short range", quantile(nil, lattice, 1, 1, twoSD), 1)
 	near("the long range", quantile(nil, lattice, 1, 1, 1-twoSD), 50)
 	near("the median sd", math.Sqrt(quantile(nil, lattice, 1e6, 0, 0.5)), 1e6*math.Ln2)
@@ -287,6 +297,6 @@ func TestKernelsRefuseBadInput(t *testing.T) {
 	wantRefusal(t, err, gp.ErrInput, "Sites.Project")
 	_, err = gp.Bind(gp.SpaceTime{}, sitesInBox(9, 1), 1)
 	wantRefusal(t, err, gp.ErrInput, "last coordinate")
-	_, err = sure(gp.Bind(gp.Matern{Variance: 1, Range: 1}, plane, 1)).Known()
+	_, err = orPanic(gp.Bind(gp.Matern{Variance: 1, Range: 1}, plane, 1)).Known()
 	wantRefusal(t, err, gp.ErrInput, "smoothness is not known")
 }

@@ -15,7 +15,7 @@ import (
 
 func TestSimulationHasTheKernelsCovariance(t *testing.T) {
 	const draws = 20_000
-	repeated := sure(sitesInBox(12, 10, 10).Select([]int{3, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 0}))
+	repeated := orPanic(sitesInBox(12, 10, 10).Select([]int{3, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 0}))
 	for name, s := range map[string]gp.Simulation{
 		"repeats and a nugget": {Sites: repeated, Kernel: gp.Matern{Variance: 2, Range: 3, Smoothness: 0.8}, Nugget: 0.5},
 		"singular":             {Sites: sitesInBox(60, 10), Kernel: gp.Gaussian{Variance: 2, Range: 4}},
@@ -23,7 +23,7 @@ func TestSimulationHasTheKernelsCovariance(t *testing.T) {
 	} {
 		s.Draws = draws
 		var moments mat.SymDense
-		moments.SymOuterK(1.0/draws, sure(s.Draw(t.Context())).T())
+		moments.SymOuterK(1.0/draws, orPanic(s.Draw(t.Context())).T())
 		want := kernelMatrix(s.Kernel, s.Sites)
 		variance := want.At(0, 0) + s.Nugget
 		for i := range s.Sites.Len() {
@@ -44,7 +44,7 @@ func TestSimulationAddsNoJitter(t *testing.T) {
 		x[i] = float64(i) / 100
 	}
 	for _, kernel := range []gp.Kernel{gp.Gaussian{Variance: 1, Range: 1}, gp.Matern{Variance: 1, Range: 0.2, Smoothness: 30}} {
-		path := sure(gp.Simulation{Sites: sure(geo.NewSites(x)), Kernel: kernel}.Draw(t.Context())).RawRowView(0)
+		path := orPanic(gp.Simulation{Sites: orPanic(geo.NewSites(x)), Kernel: kernel}.Draw(t.Context())).RawRowView(0)
 		for i := range path[4:] {
 			// Its sd is at most √1680 × 0.01⁴ = 4e-7.
 			if fourth := path[i] - 4*path[i+1] + 6*path[i+2] - 4*path[i+3] + path[i+4]; !(math.Abs(fourth) < 3e-6) || path[i] == 0 {
@@ -56,11 +56,11 @@ func TestSimulationAddsNoJitter(t *testing.T) {
 
 func TestSimulationDependsOnTheSeedAlone(t *testing.T) {
 	s := gp.Simulation{Sites: sitesInBox(300, 10, 10), Kernel: gp.Exponential{Variance: 1, Range: 2}, Draws: 70, Seed: 4, Workers: 1}
-	first := sure(s.Draw(t.Context()))
-	if s.Workers = 3; !mat.Equal(first, sure(s.Draw(t.Context()))) {
+	first := orPanic(s.Draw(t.Context()))
+	if s.Workers = 3; !mat.Equal(first, orPanic(s.Draw(t.Context()))) {
 		t.Error("the workers change the draws")
 	}
-	if s.Seed++; mat.Equal(first, sure(s.Draw(t.Context()))) {
+	if s.Seed++; mat.Equal(first, orPanic(s.Draw(t.Context()))) {
 		t.Error("the seed does not change the draws")
 	}
 }

@@ -32,8 +32,8 @@ func housePriceVariogram(t *testing.T, distanceUnit, valueUnit float64) *gp.Empi
 	floats.Scale(distanceUnit, axes[0])
 	floats.Scale(distanceUnit, axes[1])
 	floats.Scale(valueUnit, v.Y)
-	v.Sites, v.Cutoff, v.Width = sure(geo.NewSites(axes[:2]...)), 60*distanceUnit, 5*distanceUnit
-	return sure(v.Estimate(t.Context()))
+	v.Sites, v.Cutoff, v.Width = orPanic(geo.NewSites(axes[:2]...)), 60*distanceUnit, 5*distanceUnit
+	return orPanic(v.Estimate(t.Context()))
 }
 
 func TestVariogramFitMatchesGstat(t *testing.T) {
@@ -44,10 +44,10 @@ func TestVariogramFitMatchesGstat(t *testing.T) {
 		"gaussian":    {Kernel: gp.Gaussian{}, Weighting: gp.EqualWeights},
 		"matern":      {Kernel: gp.Matern{Smoothness: 1.3}},
 	} {
-		answers[name].check(t, name, sure(housePriceVariogram(t, 1, 1).Fit(t.Context(), model)))
+		answers[name].check(t, name, orPanic(housePriceVariogram(t, 1, 1).Fit(t.Context(), model)))
 	}
 	want := answers["exponential"]
-	referenceCurve{want.Nugget * 1e12, want.Variance * 1e12, want.Range * 1e4, 0}.check(t, "other units", sure(housePriceVariogram(t, 1e4, 1e6).Fit(t.Context(), gp.VariogramModel{})))
+	referenceCurve{want.Nugget * 1e12, want.Variance * 1e12, want.Range * 1e4, 0}.check(t, "other units", orPanic(housePriceVariogram(t, 1e4, 1e6).Fit(t.Context(), gp.VariogramModel{})))
 }
 
 func TestVariogramFitMinimisesCressiesCriterion(t *testing.T) {
@@ -58,7 +58,7 @@ func TestVariogramFitMinimisesCressiesCriterion(t *testing.T) {
 		}
 		return sum
 	}
-	fit := sure(e.Fit(t.Context(), gp.VariogramModel{Weighting: gp.PairsOverModelSquared}))
+	fit := orPanic(e.Fit(t.Context(), gp.VariogramModel{Weighting: gp.PairsOverModelSquared}))
 	best := [3]float64{fit.Nugget, fit.Parameters["variance"], fit.Parameters["range"]}
 	for k := range 6 {
 		moved := best
@@ -71,7 +71,7 @@ func TestVariogramFitMinimisesCressiesCriterion(t *testing.T) {
 
 // exactVariogram returns directional bins that lie on a curve.
 func exactVariogram(t *testing.T, curve func(east, north float64) float64) *gp.EmpiricalVariogram {
-	e := sure(gp.Variogram{Sites: sitesInBox(150, 100, 100), Y: whiteNoise(150, 1), Directions: []float64{0, 60, 120}}.Estimate(t.Context()))
+	e := orPanic(gp.Variogram{Sites: sitesInBox(150, 100, 100), Y: whiteNoise(150, 1), Directions: []float64{0, 60, 120}}.Estimate(t.Context()))
 	for k, bin := range e.Bins {
 		sin, cos := math.Sincos(bin.Direction * math.Pi / 180)
 		e.Bins[k].Semivariance = curve(sin*bin.Distance, cos*bin.Distance)
@@ -98,14 +98,14 @@ func TestVariogramFitRecoversAKnownCurve(t *testing.T) {
 			map[string]float64{"nugget": 0.1, "range": 7}},
 	} {
 		e := exactVariogram(t, c.curve)
-		fit := sure(e.Fit(t.Context(), c.model))
+		fit := orPanic(e.Fit(t.Context(), c.model))
 		for name, want := range c.want {
 			if !(math.Abs(fit.Parameters[name]-want) <= 1e-3*want) || fit.Warnings != nil {
 				t.Errorf("%T: got %v with %q, want %v", c.model.Kernel, fit.Parameters, fit.Warnings, c.want)
 				break
 			}
 		}
-		if got, want := sure(e.Curve(fit.Kernel, fit.Nugget, 90, []float64{0, 12})), []float64{c.curve(0, 0), c.curve(12, 0)}; !floats.EqualApprox(got, want, 1e-4) {
+		if got, want := orPanic(e.Curve(fit.Kernel, fit.Nugget, 90, []float64{0, 12})), []float64{c.curve(0, 0), c.curve(12, 0)}; !floats.EqualApprox(got, want, 1e-4) {
 			t.Errorf("%T: the curve is %v, want %v", c.model.Kernel, got, want)
 		}
 	}
@@ -116,7 +116,7 @@ func TestVariogramFitWarns(t *testing.T) {
 		"flat":          func(e, n float64) float64 { return 2 - math.Hypot(e, n)/1000 },
 		"half its sill": func(e, n float64) float64 { return 1 + e*e + n*n },
 	} {
-		if fit := sure(exactVariogram(t, curve).Fit(t.Context(), gp.VariogramModel{})); !strings.Contains(strings.Join(fit.Warnings, ""), phrase) {
+		if fit := orPanic(exactVariogram(t, curve).Fit(t.Context(), gp.VariogramModel{})); !strings.Contains(strings.Join(fit.Warnings, ""), phrase) {
 			t.Errorf("%+v lacks the warning %q", fit, phrase)
 		}
 	}
@@ -136,7 +136,7 @@ func TestVariogramFitRefuses(t *testing.T) {
 	}
 	_, err := new(gp.EmpiricalVariogram).Fit(t.Context(), gp.VariogramModel{})
 	wantRefusal(t, err, gp.ErrInput, "Variogram.Estimate")
-	constant := sure(gp.Variogram{Sites: sitesInBox(30, 1, 1), Y: slices.Repeat([]float64{0.7}, 30), Permutations: 39}.Estimate(t.Context()))
+	constant := orPanic(gp.Variogram{Sites: sitesInBox(30, 1, 1), Y: slices.Repeat([]float64{0.7}, 30), Permutations: 39}.Estimate(t.Context()))
 	if len(constant.Warnings) != 1 || constant.PValue != 1 {
 		t.Errorf("a constant gives %q and p = %g", constant.Warnings, constant.PValue)
 	}

@@ -46,7 +46,7 @@ func gstatAnswers(t *testing.T) (answers struct {
 	Bins map[string]referenceBins
 	Fits map[string]referenceCurve
 }) {
-	if err := json.Unmarshal(sure(os.ReadFile("testdata/variogram.json")), &answers); err != nil {
+	if err := json.Unmarshal(orPanic(os.ReadFile("testdata/variogram.json")), &answers); err != nil {
 		t.Fatal(err)
 	}
 	return answers
@@ -54,13 +54,13 @@ func gstatAnswers(t *testing.T) (answers struct {
 
 // logVariogram asks for the variogram of the log of a file's column, and gives the other columns.
 func logVariogram(path, name string) (gp.Variogram, func(string) []float64) {
-	table := sure(geo.ReadFile(path))
-	column := func(name string) []float64 { return sure(table.Numbers(name)) }
+	table := orPanic(geo.ReadFile(path))
+	column := func(name string) []float64 { return orPanic(table.Numbers(name)) }
 	y := column(name)
 	for i := range y {
 		y[i] = math.Log(y[i])
 	}
-	return gp.Variogram{Sites: sure(geo.NewSites(column("x"), column("y"))), Y: y}, column
+	return gp.Variogram{Sites: orPanic(geo.NewSites(column("x"), column("y"))), Y: y}, column
 }
 
 func whiteNoise(n int, seed uint64) []float64 {
@@ -83,15 +83,15 @@ func TestVariogramMatchesTheReference(t *testing.T) {
 	for i := range river {
 		river[i] = math.Sqrt(river[i])
 	}
-	v.Design, v.Cutoff, v.Width = sure(glm.NewDesign(glm.Covariate("river", river))), 1500, 100
-	e := sure(v.Estimate(t.Context()))
+	v.Design, v.Cutoff, v.Width = orPanic(glm.NewDesign(glm.Covariate("river", river))), 1500, 100
+	e := orPanic(v.Estimate(t.Context()))
 	want.check(t, "meuse", e)
-	want.Fit.check(t, "meuse", sure(e.Fit(t.Context(), gp.VariogramModel{})))
+	want.Fit.check(t, "meuse", orPanic(e.Fit(t.Context(), gp.VariogramModel{})))
 }
 
 func TestVariogramMatchesGstat(t *testing.T) {
 	base, column := logVariogram(testfiles.Public("baltimore.csv"), "PRICE")
-	design := sure(glm.NewDesign(glm.Covariate("size", column("SQFT")), glm.Covariate("age", column("AGE"))))
+	design := orPanic(glm.NewDesign(glm.Covariate("size", column("SQFT")), glm.Covariate("age", column("AGE"))))
 	for name, v := range map[string]gp.Variogram{
 		"plain":       {Cutoff: 60, Width: 5},
 		"robust":      {Cutoff: 50, Width: 7, Robust: true, Design: design},
@@ -99,7 +99,7 @@ func TestVariogramMatchesGstat(t *testing.T) {
 		"overlapping": {Cutoff: 60, Width: 10, Directions: []float64{20, 80}, Tolerance: 50},
 	} {
 		v.Sites, v.Y = base.Sites, base.Y
-		gstatAnswers(t).Bins[name].check(t, name, sure(v.Estimate(t.Context())))
+		gstatAnswers(t).Bins[name].check(t, name, orPanic(v.Estimate(t.Context())))
 	}
 }
 
@@ -109,7 +109,7 @@ func TestVariogramMatchesEveryPair(t *testing.T) {
 		rows = append(rows, i%600)
 	}
 	for _, distinct := range []geo.Sites{sitesInBox(600, 100), sitesInBox(600, 100, 70), sitesInBox(600, 50, 50, 50), sitesOnDateLine(600)} {
-		sites, y := sure(distinct.Select(rows)), whiteNoise(len(rows), 1)
+		sites, y := orPanic(distinct.Select(rows)), whiteNoise(len(rows), 1)
 		y[5], y[610] = math.NaN(), math.NaN()
 		for _, cutoff := range []float64{9, 400} {
 			var pairs [5]int
@@ -128,13 +128,13 @@ func TestVariogramMatchesEveryPair(t *testing.T) {
 					want.Pairs, want.Distance, want.Gamma = append(want.Pairs, n), append(want.Distance, distance[k]/float64(n)), append(want.Gamma, gamma[k]/float64(n))
 				}
 			}
-			want.check(t, fmt.Sprint(sites.Dim(), cutoff), sure(gp.Variogram{Sites: sites, Y: y, Cutoff: cutoff, Width: cutoff / 4}.Estimate(t.Context())))
+			want.check(t, fmt.Sprint(sites.Dim(), cutoff), orPanic(gp.Variogram{Sites: sites, Y: y, Cutoff: cutoff, Width: cutoff / 4}.Estimate(t.Context())))
 		}
 	}
 }
 
 func TestVariogramKeepsLatticeDistancesTogether(t *testing.T) {
-	e := sure(gp.Variogram{Sites: sure(geo.NewSites(floats.Span(make([]float64, 51), 100, 105))), Y: whiteNoise(51, 1), Cutoff: 0.7, Width: 0.1}.Estimate(t.Context()))
+	e := orPanic(gp.Variogram{Sites: orPanic(geo.NewSites(floats.Span(make([]float64, 51), 100, 105))), Y: whiteNoise(51, 1), Cutoff: 0.7, Width: 0.1}.Estimate(t.Context()))
 	var pairs []int
 	for _, bin := range e.Bins {
 		pairs = append(pairs, bin.Pairs)
@@ -152,10 +152,10 @@ func TestVariogramSamplesPairsEvenly(t *testing.T) {
 	for i, x := range points.Axes[0] {
 		points.Axes[0][i], y[i] = x*x, 3*x*y[i]+math.Sin(9*points.Axes[1][i])
 	}
-	v := gp.Variogram{Sites: sure(geo.NewSites(points.Axes[:2]...)), Y: y, Cutoff: 0.2, Width: 0.05, Workers: 1}
-	all := sure(v.Estimate(t.Context()))
+	v := gp.Variogram{Sites: orPanic(geo.NewSites(points.Axes[:2]...)), Y: y, Cutoff: 0.2, Width: 0.05, Workers: 1}
+	all := orPanic(v.Estimate(t.Context()))
 	v.MaxPairs = 200_000
-	some := sure(v.Estimate(t.Context()))
+	some := orPanic(v.Estimate(t.Context()))
 	if some.Share > 0.2 || len(some.Warnings) != 1 || !strings.Contains(some.Warnings[0], "MaxPairs") {
 		t.Fatalf("share %g with warnings %q", some.Share, some.Warnings)
 	}
@@ -167,8 +167,8 @@ func TestVariogramSamplesPairsEvenly(t *testing.T) {
 		}
 	}
 	v.Permutations = 39
-	one := sure(v.Estimate(t.Context()))
-	if v.Workers = 3; !slices.Equal(one.Bins, sure(v.Estimate(t.Context())).Bins) {
+	one := orPanic(v.Estimate(t.Context()))
+	if v.Workers = 3; !slices.Equal(one.Bins, orPanic(v.Estimate(t.Context())).Bins) {
 		t.Error("the workers change the result")
 	}
 }
@@ -179,12 +179,12 @@ func TestVariogramEnvelopeHoldsItsLevel(t *testing.T) {
 	axes := covmat.FromSites(sites).Axes
 	// Removing this trend pulls down the far bins, which the envelope must follow.
 	east, north := glm.Covariate("x", axes[0]), glm.Covariate("y", axes[1])
-	v := gp.Variogram{Sites: sites, Design: sure(glm.NewDesign(east, north, glm.Interaction(east, north))), Cutoff: 1.2, Width: 0.3, Permutations: 39, Level: 0.8}
+	v := gp.Variogram{Sites: sites, Design: orPanic(glm.NewDesign(east, north, glm.Interaction(east, north))), Cutoff: 1.2, Width: 0.3, Permutations: 39, Level: 0.8}
 	var above, below [4]float64
 	rejected := 0.0
 	for k := range uint64(repeats) {
 		v.Y, v.Seed, v.Robust = whiteNoise(n, 100+k), k, k%2 == 0
-		e := sure(v.Estimate(t.Context()))
+		e := orPanic(v.Estimate(t.Context()))
 		for b, bin := range e.Bins {
 			if bin.Semivariance > bin.Upper {
 				above[b]++
@@ -203,7 +203,7 @@ func TestVariogramEnvelopeHoldsItsLevel(t *testing.T) {
 	}
 	correlated, _ := logVariogram(testfiles.Public("baltimore.csv"), "PRICE")
 	correlated.Permutations = 199
-	if e := sure(correlated.Estimate(t.Context())); e.PValue != 0.005 || !(e.Bins[1].Semivariance < e.Bins[1].Lower) {
+	if e := orPanic(correlated.Estimate(t.Context())); e.PValue != 0.005 || !(e.Bins[1].Semivariance < e.Bins[1].Lower) {
 		t.Errorf("house prices give p = %g and %+v", e.PValue, e.Bins[1])
 	}
 }
@@ -214,8 +214,8 @@ func TestVariogramRefuses(t *testing.T) {
 		"20 Sites for 3":      {Y: y[:3]},
 		"+Inf in row 20":      {Y: append(y[:19:19], math.Inf(1))},
 		"0 observed":          {Y: slices.Repeat([]float64{math.NaN()}, 20)},
-		"at one site":         {Sites: sure(sites.Select(make([]int, 20)))},
-		`"b"`:                 {Design: sure(glm.NewDesign(glm.Covariate("a", y), glm.Covariate("b", y)))},
+		"at one site":         {Sites: orPanic(sites.Select(make([]int, 20)))},
+		`"b"`:                 {Design: orPanic(glm.NewDesign(glm.Covariate("a", y), glm.Covariate("b", y)))},
 		"Cutoff -1":           {Cutoff: -1},
 		"Width NaN":           {Width: math.NaN()},
 		"raise Width":         {Width: 1e-300},
