@@ -36,7 +36,10 @@ func placesOf(areas []int, n int) []int {
 
 // weightedDot returns Σ weight x y.
 func weightedDot(weight, x, y []float64) (sum float64) {
-	x, y = x[:len(weight)], y[:len(weight)]
+	for ; len(weight) >= 4; weight, x, y = weight[4:], x[4:], y[4:] {
+		w, a, b := weight[:4], x[:4], y[:4]
+		sum += (w[0]*a[0]*b[0] + w[1]*a[1]*b[1]) + (w[2]*a[2]*b[2] + w[3]*a[3]*b[3])
+	}
 	for i, w := range weight {
 		sum += w * x[i] * y[i]
 	}
