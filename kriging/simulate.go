@@ -1,7 +1,6 @@
 package kriging
 
 import (
-	"math"
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/floats"
@@ -39,44 +38,16 @@ func deviations(w *scratch, rng *rand.Rand, c dense.Matrix, count int) dense.Mat
 		w.dense.MulRows(c, noise)
 		return noise
 	}
-	root := pivotedRoot(c, diagonal)
+	for i, variance := range diagonal {
+		c.Set(i, i, variance)
+		for j := range i {
+			c.Set(i, j, c.At(j, i))
+		}
+	}
+	root := dense.PivotedRoot(c, 1e-12)
 	draws := dense.New(count, c.Rows)
 	w.dense.Mul(false, false, 1, noise.View(0, 0, count, root.Rows), root, 0, draws)
 	return draws
-}
-
-// pivotedRoot returns R, with as few rows as it needs, such that RᵀR has the
-// strict upper triangle of c and the given diagonal, which it overwrites.
-func pivotedRoot(c dense.Matrix, diagonal []float64) dense.Matrix {
-	n := c.Rows
-	root := dense.Matrix{Cols: n, Stride: n}
-	negligible := 1e-12 * floats.Max(diagonal)
-	var column []float64
-	for root.Rows < n {
-		pivot := floats.MaxIdx(diagonal)
-		if !(diagonal[pivot] > negligible) {
-			break
-		}
-		root.Data, column = append(root.Data, make([]float64, n)...), column[:0]
-		row := root.Data[root.Rows*n:]
-		for j := range row {
-			row[j] = c.At(min(pivot, j), max(pivot, j))
-		}
-		for k := range root.Rows {
-			column = append(column, root.At(k, pivot))
-		}
-		dense.MulVec(true, -1, root, column, 1, row)
-		sd := math.Sqrt(diagonal[pivot])
-		for j := range row {
-			// No correlation passes 1, even where the matrix is all rounding error.
-			most := math.Sqrt(diagonal[j])
-			row[j] = min(max(row[j]/sd, -most), most)
-			diagonal[j] = max(diagonal[j]-row[j]*row[j], 0)
-		}
-		row[pivot], diagonal[pivot] = sd, 0
-		root.Rows++
-	}
-	return root
 }
 
 // pairs is the number of antithetic pairs that each component gives a block.
