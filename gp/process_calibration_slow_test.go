@@ -5,6 +5,7 @@ package gp_test
 import (
 	"context"
 	"fmt"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -52,16 +53,18 @@ func calibratedFamilies() map[string]calibratedFamily {
 		return distuv.Poisson{Lambda: mean, Src: rng}.Rand()
 	}
 	shape, extra := mcmc.Gamma{Shape: 3, Rate: 0.5}, map[string]mcmc.Prior{"zero_probability": mcmc.Beta{Alpha: 2, Beta: 4}}
-	inflate := func(base glm.Family) glm.Family {
-		return glm.ZeroInflated{Family: base, Probability: extra["zero_probability"]}
+	sloped := map[string]mcmc.Prior{"zero_probability": extra["zero_probability"], "zero_odd": mcmc.Normal{SD: 2}}
+	odd, _ := glm.NewDesign(glm.Covariate("odd", slices.Repeat([]float64{0, 1}, calibrationRecords/2)))
+	inflate := func(base glm.Family, design glm.Design) glm.Family {
+		return glm.ZeroInflated{Family: base, Design: design, Probability: extra["zero_probability"], Slopes: sloped["zero_odd"]}
 	}
 	return map[string]calibratedFamily{
 		"binomial":               {glm.Binomial{Trials: sizes}, nil, binomial(size)},
 		"Bernoulli":              {glm.Binomial{}, nil, binomial(1)},
 		"Poisson":                {glm.Poisson{Exposure: sizes}, nil, poisson},
 		"negative binomial":      {glm.NegativeBinomial{Exposure: sizes, Size: shape}, map[string]mcmc.Prior{"size": shape}, poisson},
-		"zero-inflated binomial": {inflate(glm.Binomial{Trials: sizes}), extra, binomial(size)},
-		"zero-inflated Poisson":  {inflate(glm.Poisson{Exposure: sizes}), extra, poisson},
+		"zero-inflated binomial": {inflate(glm.Binomial{Trials: sizes}, odd), sloped, binomial(size)},
+		"zero-inflated Poisson":  {inflate(glm.Poisson{Exposure: sizes}, glm.Design{}), extra, poisson},
 	}
 }
 
@@ -88,8 +91,8 @@ func (f calibratedFamily) replicate(ctx context.Context, rng *rand.Rand, communi
 		truth[name] = prior.Quantile(rng.Float64())
 		return truth[name]
 	}
-	for name, prior := range f.priors { // at most one, so the order is fixed
-		draw(name, prior)
+	for _, name := range slices.Sorted(maps.Keys(f.priors)) {
+		draw(name, f.priors[name])
 	}
 	east, north, x := make([]float64, calibrationRecords), make([]float64, calibrationRecords), make([]float64, calibrationRecords)
 	for i := range calibrationSites {
@@ -123,7 +126,8 @@ func (f calibratedFamily) replicate(ctx context.Context, rng *rand.Rand, communi
 		x[i] = rng.NormFloat64()
 		eta[i] = intercept + slope*x[i] + process[i%calibrationSites] + math.Sqrt(truth["nugget"])*rng.NormFloat64()
 		model.Y = append(model.Y, f.draw(rng, truth, eta[i]))
-		if rng.Float64() < truth["zero_probability"] {
+		odds := truth["zero_probability"] / (1 - truth["zero_probability"]) * math.Exp(truth["zero_odd"]*(float64(i%2)-0.5))
+		if rng.Float64() < odds/(1+odds) {
 			model.Y[i] = 0
 		}
 	}

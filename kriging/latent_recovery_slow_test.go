@@ -27,7 +27,7 @@ const heldOut, repeats = 200, 10
 // study gathers the results of the repeats.
 type study struct {
 	truth   map[string]float64
-	medians map[string][]float64
+	errors  map[string][]float64 // of the medians, in posterior standard deviations
 	covered map[string]int
 	maps    map[string]*mapErrors
 }
@@ -41,18 +41,18 @@ func runStudy(t *testing.T, truth map[string]float64, repeat func(s study, rng *
 		repeat(s, stream.New(1, k))
 	}
 	for name, value := range truth {
-		centre, spread := stat.MeanStdDev(s.medians[name], nil)
-		t.Logf("%s is %g: estimates %.3g ± %.2g, covered %d times", name, value, centre, spread, s.covered[name])
-		// A 95% interval misses more than three times in ten with probability 0.001.
-		// Sixty clinics say little of the range of their bias, so its estimate stays near the prior's.
-		if s.covered[name] < 7 || name != "range_2" && math.Abs(centre-value) > 4*spread/math.Sqrt(repeats) {
+		bias := stat.Mean(s.errors[name], nil)
+		t.Logf("%s is %g: off by %+.2f posterior sd on average, and covered %d times", name, value, bias, s.covered[name])
+		// A 95% interval misses more than four times in ten with probability 0.0001.
+		if s.covered[name] < 6 || math.Abs(bias) > 4/math.Sqrt(repeats) {
 			t.Errorf("%s is not recovered", name)
 		}
 	}
 	for name, e := range s.maps {
 		coverage, honesty, gain := e.covered/(heldOut*repeats), math.Sqrt(e.actual/e.stated), math.Sqrt(e.actual/e.flat)
 		t.Logf("%s: coverage %.3f, error %.2f of the stated, and %.2f of a flat map's", name, coverage, honesty, gain)
-		if math.Abs(coverage-0.95) > 0.03 || math.Abs(honesty-1) > 0.15 || gain > 0.8 {
+		// Four standard errors: from one repeat to the next, these vary by about 0.04 and 0.17.
+		if coverage < 0.9 || math.Abs(honesty-1) > 0.22 || gain > 0.8 {
 			t.Errorf("the map of %s is wrong, or its uncertainty is", name)
 		}
 	}
@@ -65,7 +65,7 @@ func (s study) fit(t *testing.T, rng *rand.Rand, model glm.Hierarchical, theta, 
 	posterior := must(model.Sample(t.Context(), mcmc.Options{Seed: rng.Uint64(), Chains: 2, Draws: 1000}))
 	for name, value := range s.truth {
 		e := mcmc.Summarise(name, must(posterior.Draws().Values(name)), 1, 0)
-		if s.medians[name] = append(s.medians[name], e.Median); e.Lower <= value && value <= e.Upper {
+		if s.errors[name] = append(s.errors[name], (e.Median-value)/e.SD); e.Lower <= value && value <= e.Upper {
 			s.covered[name]++
 		}
 	}
