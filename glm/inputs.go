@@ -8,7 +8,8 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/geohier/geohier/internal/describe"
+	"github.com/geohier/geohier/internal/hyper"
+	"github.com/geohier/geohier/internal/modelinput"
 	"github.com/geohier/geohier/internal/recordwise"
 	"github.com/geohier/geohier/mcmc"
 )
@@ -20,24 +21,24 @@ type selfDescribed interface {
 
 // posteriorInputs describes the model with its priors.
 func (b *bound) posteriorInputs() []mcmc.Input {
-	inputs := slices.Concat(b.inputs(describe.Centre(b.parameters)), describe.Priors(b.parameters))
+	inputs := slices.Concat(b.inputs(modelinput.Centre(b.parameters)), modelinput.Priors(b.parameters))
 	held, ok := b.model.Coefficients.(heldValues)
 	if !ok {
-		return append(inputs, describe.Coefficients(b.model.Coefficients, len(b.coefficients))...)
+		return append(inputs, modelinput.Coefficients(b.model.Coefficients, len(b.coefficients))...)
 	}
 	values := make([]float64, len(b.coefficients))
 	for j, name := range b.coefficients {
 		values[j], _ = held.value(name) // a missing one is refused where it is used
 	}
-	return append(inputs, describe.Given("the given coefficients", values))
+	return append(inputs, modelinput.Given("the given coefficients", values))
 }
 
 // inputs describes the data, and the family and the effects at theta.
 func (b *bound) inputs(theta []float64) []mcmc.Input {
 	m := b.model
-	inputs := append(describe.Records(m.Y, m.Offset, b.coefficients, b.design), b.likelihood.inputs(theta[b.familyFirst:])...)
+	inputs := append(modelinput.Records(m.Y, m.Offset, b.coefficients, b.design), b.likelihood.inputs(theta[b.familyFirst:])...)
 	if family, ok := m.Family.(recordwise.Standardised); ok {
-		inputs = append(inputs, describe.Given("the population", family.Weights()))
+		inputs = append(inputs, modelinput.Given("the population", family.Weights()))
 	}
 	for _, f := range b.fields {
 		inputs = append(inputs, f.loadingInput(len(m.Y)))
@@ -58,7 +59,7 @@ func (b *bound) inputs(theta []float64) []mcmc.Input {
 
 // inputs describes a likelihood by its link, and by its terms at fixed means.
 func (l Likelihood) inputs(theta []float64) []mcmc.Input {
-	eta := describe.Vector(len(l.Observed))
+	eta := modelinput.Vector(len(l.Observed))
 	for i, u := range eta {
 		eta[i] = l.Link.Predictor(0.1 + 0.3*u)
 	}
@@ -70,29 +71,29 @@ func (l Likelihood) inputs(theta []float64) []mcmc.Input {
 		}
 	}
 	return []mcmc.Input{
-		describe.Computed("the link", []float64{l.Link.Predictor(0.1), l.Link.Predictor(0.7)}),
-		describe.Computed("the likelihood: family, exposure, trials or censoring", terms),
+		modelinput.Computed("the link", []float64{l.Link.Predictor(0.1), l.Link.Predictor(0.7)}),
+		modelinput.Computed("the likelihood: family, exposure, trials or censoring", terms),
 	}
 }
 
 func (f Field) loadingInput(records int) mcmc.Input {
-	v, product := describe.Vector(f.Size), make([]float64, records)
+	v, product := modelinput.Vector(f.Size), make([]float64, records)
 	for _, l := range f.Loadings {
 		product[l.Record] += l.Weight * v[l.Index]
 	}
-	return describe.Computed("how "+f.Name+" enters the records", product)
+	return modelinput.Computed("how "+f.Name+" enters the records", product)
 }
 
 // structureInputs describes a field's matrix, by zeros if it does not exist at theta, and its constraints.
 func (f Field) structureInputs(theta []float64) []mcmc.Input {
-	v, product := describe.Vector(f.Size), make([]float64, f.Size)
+	v, product := modelinput.Vector(f.Size), make([]float64, f.Size)
 	p := f.Precision
 	if p == nil {
 		if c := mat.NewDense(f.Size, f.Size, nil); f.Covariance(theta, c) == nil {
 			lower := blas64.Symmetric{Uplo: blas.Lower, N: f.Size, Stride: f.Size, Data: c.RawMatrix().Data}
 			blas64.Symv(1, lower, blas64.Vector{N: f.Size, Inc: 1, Data: v}, 0, blas64.Vector{N: f.Size, Inc: 1, Data: product})
 		}
-		return []mcmc.Input{describe.Computed("the covariance of "+f.Name, product)}
+		return []mcmc.Input{modelinput.Computed("the covariance of "+f.Name, product)}
 	}
 	values, constrained := make([]float64, len(p.Rows)), make([]float64, f.Size)
 	if _, err := p.Fill(theta, values); err == nil {
@@ -108,5 +109,25 @@ func (f Field) structureInputs(theta []float64) []mcmc.Input {
 			constrained[i] += float64(len(set))
 		}
 	}
-	return []mcmc.Input{describe.Computed("the graph or precision of "+f.Name, product), describe.Given("the constraints on "+f.Name, constrained)}
+	return []mcmc.Input{modelinput.Computed("the graph or precision of "+f.Name, product), modelinput.Given("the constraints on "+f.Name, constrained)}
+}
+
+// Inputs describes the model without its priors, for a method of fitting that
+// saves its results. The family and the effects are evaluated at the estimates
+// that have their parameters' names.
+func (m Hierarchical) Inputs(estimates []Estimate) ([]mcmc.Input, error) {
+	b, err := m.bind()
+	if err != nil {
+		return nil, err
+	}
+	if _, err := hyper.Likelihood(b.parameters); err != nil {
+		return nil, fmt.Errorf("glm: %w", err)
+	}
+	theta := modelinput.Centre(b.parameters)
+	for k, p := range b.parameters {
+		if e, ok := (Summary{Estimates: estimates}).Lookup(p.Name); ok {
+			theta[k] = e.Value
+		}
+	}
+	return append(modelinput.Held(b.parameters), b.inputs(theta)...), nil
 }

@@ -5,7 +5,7 @@ import (
 
 	"github.com/geohier/geohier/geo"
 	"github.com/geohier/geohier/glm"
-	"github.com/geohier/geohier/internal/describe"
+	"github.com/geohier/geohier/internal/modelinput"
 	"github.com/geohier/geohier/mcmc"
 )
 
@@ -15,7 +15,7 @@ func (e Process) Inputs(data glm.Data, theta []float64) []mcmc.Input {
 	inputs := siteInputs(e.Sites, 0)
 	// A kernel that fails is refused by Bind.
 	if kernel, err := bindKernel(e.Kernel, newDomain(distinct, data.Scale)); err == nil && len(theta) == len(kernel.Parameters) {
-		inputs = append(inputs, kernelInput(kernel, theta, distinct))
+		inputs = append(inputs, kernelInput(kernel, theta, e.Sites))
 	}
 	return inputs
 }
@@ -26,16 +26,17 @@ func siteInputs(sites geo.Sites, neighbours int) []mcmc.Input {
 	if sites.IsLonLat() {
 		name = "the longitudes and latitudes"
 	}
-	return []mcmc.Input{describe.Given(name, sites.Coordinates()), describe.Given("Neighbours", []float64{float64(neighbours)})}
+	return []mcmc.Input{modelinput.Given(name, sites.Coordinates()), modelinput.Given("Neighbours", []float64{float64(neighbours)})}
 }
 
-// kernelInput describes a kernel by its values at lags of all sizes between the
-// first few sites, or by zeros if it does not exist at theta.
+// kernelInput describes a kernel by its values at lags of all sizes between a
+// few sites, or by zeros if it does not exist at theta.
 func kernelInput(kernel Parametric, theta []float64, sites geo.Sites) mcmc.Input {
 	coordinates, dim := sites.Euclidean()
 	lags := slices.Repeat([][]float64{{0}}, dim)
 	distances := []float64{0}
-	for i := 1; i < min(sites.Len(), 16); i++ {
+	for k := range 8 {
+		i := (k + 1) * (sites.Len() - 1) / 8
 		for _, share := range [...]float64{1, 1. / 8, 1. / 64, 1. / 512, 1. / 4096} {
 			for axis := range lags {
 				lags[axis] = append(lags[axis], share*(coordinates[i*dim+axis]-coordinates[axis]))
@@ -51,5 +52,26 @@ func kernelInput(kernel Parametric, theta []float64, sites geo.Sites) mcmc.Input
 	case c.OfLag != nil:
 		c.OfLag(values, lags)
 	}
-	return describe.Computed("the kernel", values)
+	return modelinput.Computed("the kernel", values)
+}
+
+// posteriorInputs describes the model with its priors.
+func (b *boundMarginal) posteriorInputs() []mcmc.Input {
+	parameters := hyperOf(b.parameters)
+	return slices.Concat(b.inputs(modelinput.Centre(parameters)), modelinput.Priors(parameters), modelinput.Coefficients(b.model.Coefficients, len(b.data.Names)))
+}
+
+// inputs describes the data, and the kernel at theta.
+func (b *boundMarginal) inputs(theta []float64) []mcmc.Input {
+	m, v := b.model, modelinput.Vector(b.model.Sites.Len())
+	var sums []float64
+	if m.Loadings != nil {
+		sums = make([]float64, len(m.Y))
+	}
+	for _, l := range m.Loadings {
+		sums[l.Record] += l.Weight * v[l.Index]
+	}
+	return slices.Concat(modelinput.Records(m.Y, m.Offset, b.data.Names, b.data.Matrix), siteInputs(m.Sites, 0), []mcmc.Input{
+		modelinput.Computed("the loadings", sums), modelinput.Given("the error variances", b.data.Known), kernelInput(b.kernel, theta[:b.nugget()], m.Sites),
+	})
 }

@@ -33,7 +33,7 @@ func (m Marginal) Sample(ctx context.Context, options mcmc.Options) (*Posterior,
 func (c *collapsed) sampler() mcmc.Sampler {
 	stated := hyper.Space{Parameters: hyperOf(c.parameters[:c.listed()])}
 	return mcmc.Sampler{
-		Names: c.names(), Warmup: c.warmup(), Method: "gp.Marginal 1",
+		Names: c.names(), Inputs: c.posteriorInputs(), Warmup: c.warmup(), Method: "gp.Marginal 1",
 		Priors: slices.Concat(c.basis.priors, stated.Priors()), Notes: c.missingNotes(), Warnings: c.space.Warnings,
 		NewChain: func(rng *rand.Rand) (mcmc.Chain, error) { return c.newChain(rng) },
 	}

@@ -18,7 +18,12 @@ func Predict[F Fit](ctx context.Context, fit F, targets Targets, options Options
 	if err != nil {
 		return nil, err
 	}
-	return r.predict(ctx, nil)
+	p, err := r.predict(ctx, nil)
+	if err != nil || targets.whole == nil {
+		return p, err
+	}
+	p.Source, err = sourceOf(fit, targets.whole, options)
+	return p, err
 }
 
 // predict also hands each target's distribution to visit, if that is not nil, from any worker.

@@ -2,6 +2,7 @@ package kriging
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/geohier/geohier/internal/fault"
@@ -31,6 +32,9 @@ type Prediction struct {
 	// First is the index of the first target among Total. They differ from 0 and
 	// the number of targets only for a tile.
 	First, Total int
+	// Source is nil but for a tile. It is a fingerprint of the fit and of all the
+	// targets, by which a tile of another prediction is refused.
+	Source []byte
 	// Notes say how the prediction was made. Warnings are reasons to doubt it or the fit.
 	Notes, Warnings []string
 }
@@ -61,23 +65,55 @@ func (p *Prediction) columns() [][]float64 {
 // Merge joins the predictions of all the tiles of [Targets.Tile], given in any
 // order. They must come from one fit with the same options.
 func Merge(tiles ...*Prediction) (*Prediction, error) {
-	if len(tiles) == 0 || slices.Contains(tiles, nil) {
-		return nil, fault.Input("kriging: Merge got no tiles, or a nil one; give the prediction of every tile")
-	}
-	tiles = slices.SortedFunc(slices.Values(tiles), func(a, b *Prediction) int { return cmp.Compare(a.First, b.First) })
-	head, next := tiles[0], 0
+	var named []namedTile
 	for _, tile := range tiles {
-		if !tile.resembles(head) {
-			return nil, fault.Input("kriging: the tile from target %d differs in shape or method from the first; predict all tiles with one fit and the same options", tile.First)
+		if tile == nil {
+			return nil, fault.Input("kriging: Merge got a nil tile; give the prediction of every tile")
 		}
-		if tile.First != next {
-			return nil, fault.Input("kriging: a tile starts at target %d, where %d was due; give every tile once", tile.First, next)
+		named = append(named, namedTile{tile, fmt.Sprintf("the tile from target %d", tile.First)})
+	}
+	return merge(named)
+}
+
+// namedTile has a name for messages.
+type namedTile struct {
+	*Prediction
+	name string
+}
+
+// checkTiles sorts the tiles, and refuses any that are not one whole prediction.
+func checkTiles(tiles []namedTile) error {
+	if len(tiles) == 0 {
+		return fault.Input("kriging: there are no tiles to merge; give the prediction of every tile")
+	}
+	slices.SortStableFunc(tiles, func(a, b namedTile) int { return cmp.Compare(a.First, b.First) })
+	head, previous, next := tiles[0], tiles[0], 0
+	for _, tile := range tiles {
+		if !tile.resembles(head.Prediction) {
+			return fault.Input("kriging: %s differs in shape or method from %s; predict all tiles with one fit and the same options", tile.name, head.name)
 		}
-		next += len(tile.Mean)
+		if what := tile.differences(head.Prediction); what != "" {
+			return fault.Input("kriging: %s is not of the same prediction as %s. They differ in %s. Predict all tiles with one fit and the same targets", tile.name, head.name, what)
+		}
+		switch {
+		case tile.First < next:
+			return fault.Input("kriging: target %d is in both %s and %s; give every tile once", tile.First, previous.name, tile.name)
+		case tile.First > next:
+			return fault.Input("kriging: no tile has targets %d to %d, before %s; give every tile once", next, tile.First-1, tile.name)
+		}
+		previous, next = tile, next+len(tile.Mean)
 	}
 	if next != head.Total {
-		return nil, fault.Input("kriging: the tiles hold %d of %d targets; give every tile once", next, head.Total)
+		return fault.Input("kriging: the tiles hold %d of %d targets, and end with %s; give every tile once", next, head.Total, previous.name)
 	}
+	return nil
+}
+
+func merge(tiles []namedTile) (*Prediction, error) {
+	if err := checkTiles(tiles); err != nil {
+		return nil, err
+	}
+	head := tiles[0]
 	whole := &Prediction{Level: head.Level, Total: head.Total,
 		Probabilities: slices.Clone(head.Probabilities), Thresholds: slices.Clone(head.Thresholds), Notes: slices.Clone(head.Notes)}
 	whole.allocate(whole.Total, len(head.IntegrationError) > 0)

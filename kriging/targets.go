@@ -7,6 +7,7 @@ import (
 	"github.com/geohier/geohier/geo"
 	"github.com/geohier/geohier/glm"
 	"github.com/geohier/geohier/internal/fault"
+	"github.com/geohier/geohier/internal/fingerprint"
 )
 
 // Targets are the places to predict: points, or weighted sums over points.
@@ -45,6 +46,7 @@ type Targets struct {
 
 	// first and total place a tile in the whole. They are zero in the whole.
 	first, total int
+	whole        fingerprint.Print
 }
 
 // Len returns the number of targets.
@@ -74,7 +76,7 @@ func (t Targets) Tile(index, count int) (Targets, error) {
 	first, end := edge(index), edge(index+1)
 	targets := span(first, end)
 	tile := Targets{BySite: t.BySite, Effects: slices.Clone(t.Effects), ErrorVariances: pick(t.ErrorVariances, targets), IDs: pick(t.IDs, targets)}
-	tile.first, tile.total = t.first+first, max(t.total, n)
+	tile.first, tile.total, tile.whole = t.first+first, max(t.total, n), t.identity()
 	sites, rows := targets, targets
 	if t.Loadings != nil {
 		sites = nil

@@ -27,8 +27,8 @@ type Saver interface{ Save(path string) error }
 
 // Job is the work of one process.
 type Job struct {
-	Out, Checkpoint string
-	Indices         []int
+	In, Out, Checkpoint string
+	Indices             []int
 	// Ticks is how many calls of tick the process lives for. Zero means no limit.
 	Ticks int64
 }

@@ -1,8 +1,8 @@
-// Package describe turns the parts of a model into the inputs of its fingerprint.
+// Package modelinput turns the parts of a model into the inputs of its fingerprint.
 // A part that a user may implement is described by what it computes at fixed points.
 //
 // The names and the points are part of the file format, and must not change.
-package describe
+package modelinput
 
 import (
 	"math"
