@@ -59,6 +59,9 @@ func (s Summary) String() string {
 			formatNumber(e.Value, digits), formatNumber(e.SE, 4), formatNumber(e.Lower, digits), formatNumber(e.Upper, digits)))
 	}
 	fit := fmt.Sprintf("log-likelihood %.3f, AIC %.3f", s.LogLikelihood, s.AIC)
+	if math.IsNaN(s.LogLikelihood) {
+		fit = "log-likelihood unknown"
+	}
 	if !s.Converged {
 		fit += " (not converged)"
 	}

@@ -50,12 +50,16 @@ func (p *problem) shoulder(ctx context.Context, x []float64, j int) (point []flo
 
 // describeBoundary widens the covariance for a held parameter, so that its
 // interval reaches to where the profile rules it out, and returns a warning.
-func (p *problem) describeBoundary(ctx context.Context, best optimum, j int, q quantity) (string, error) {
+func (p *problem) describeBoundary(ctx context.Context, best *optimum, j int, q quantity) (string, error) {
 	quantile := p.options.quantile()
 	best.covariance.SetSym(j, j, math.Pow(reach/quantile, 2))
 	start, direction := p.shoulder(ctx, best.x, j)
 	if direction == 0 {
 		return fmt.Sprintf("the likelihood does not depend on %s here, so its estimate is arbitrary", q.name), nil
+	}
+	if math.Abs(best.x[j]-p.origin[j]) > reach-1 && math.Abs(start[j]-best.x[j]) < 1.5 {
+		best.converged = false
+		return fmt.Sprintf("the likelihood still rises at %s = %.3g, where the search ends; fix it, or rescale what it multiplies", q.name, q.value(best.x)), nil
 	}
 	held := make([]bool, len(best.x))
 	held[j] = true
@@ -81,7 +85,7 @@ func (p *problem) result(ctx context.Context, method string, best optimum) (*Res
 	for j := len(p.order); j < len(best.x); j++ {
 		q := quantities[p.reportedAt(j)]
 		if best.held[j] {
-			warning, err := p.describeBoundary(ctx, best, j, q)
+			warning, err := p.describeBoundary(ctx, &best, j, q)
 			if err != nil {
 				return nil, err
 			}

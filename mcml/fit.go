@@ -14,7 +14,7 @@ import (
 )
 
 const (
-	mostHierarchicalRounds = 20
+	mostHierarchicalRounds = 30
 	// curvatureDraws from each chain give standard errors to a few per cent or better.
 	curvatureDraws = 250
 )
@@ -31,22 +31,17 @@ func Fit(ctx context.Context, model glm.Hierarchical, options Options) (*Result,
 	if err != nil {
 		return nil, err
 	}
-	best, err := p.searchLaplace(ctx)
+	best, start, err := p.searchLaplace(ctx)
 	if err == nil && len(p.parts.Latent.Fields) > 0 {
-		best, err = p.searchMonteCarlo(ctx, best, free(invert(best.held)))
+		if !best.converged || !p.trusts(best.x) {
+			best = optimum{x: start, held: make([]bool, len(start))}
+		}
+		best, err = p.searchMonteCarlo(ctx, best, -1)
 	}
 	if err != nil {
 		return nil, err
 	}
 	return p.result(ctx, "Monte Carlo maximum likelihood", best)
-}
-
-func invert(flags []bool) []bool {
-	inverse := make([]bool, len(flags))
-	for j, flag := range flags {
-		inverse[j] = !flag
-	}
-	return inverse
 }
 
 // effectSample holds draws of the effects given the data.
@@ -66,11 +61,12 @@ func (s effectSample) weigh(ctx context.Context, x []float64, held []bool, rough
 
 func (effectSample) axes(_ weighed, held []bool) *mat.Dense { return axesOf(held) }
 
-// searchMonteCarlo starts from a Laplace fit. The coordinates in doubt are held
-// at a boundary only on the word of that approximation.
-func (p *problem) searchMonteCarlo(ctx context.Context, start optimum, inDoubt []int) (optimum, error) {
+// searchMonteCarlo goes on from a Laplace fit, and never moves the coordinate
+// profiled, if that is not −1. The others that start holds are at a boundary
+// only on the word of the approximation, so they are tried again.
+func (p *problem) searchMonteCarlo(ctx context.Context, start optimum, profiled int) (optimum, error) {
 	var last effectSample
-	s := search{options: p.options, mostRounds: mostHierarchicalRounds, confine: p.confine, pin: p.pin}
+	s := search{options: p.options, mostRounds: mostHierarchicalRounds, tame: true, confine: p.confine, pin: p.pin}
 	for _, f := range p.parts.Latent.Fields {
 		s.width += f.Size
 	}
@@ -80,6 +76,12 @@ func (p *problem) searchMonteCarlo(ctx context.Context, start optimum, inDoubt [
 			return nil, fmt.Errorf("mcml: %w", err)
 		}
 		return last, nil
+	}
+	var inDoubt []int
+	for j, held := range start.held {
+		if held && j != profiled {
+			inDoubt = append(inDoubt, j)
+		}
 	}
 	start.held = slices.Clone(start.held)
 	best, err := s.run(ctx, start)
@@ -94,18 +96,22 @@ func (p *problem) searchMonteCarlo(ctx context.Context, start optimum, inDoubt [
 	return best, err
 }
 
-// pin holds a parameter along which the likelihood has levelled out. If it is
-// level one way only, the parameter goes to that end.
+// pin holds a parameter along which the likelihood has levelled out: where it
+// is if it has no effect, and at the end of its range if it is running there.
 func (p *problem) pin(best *optimum, curvature *mat.SymDense) (pinned bool) {
 	for k, j := range free(best.held) {
-		if j < len(p.order) || max(math.Abs(curvature.At(k, k)), math.Abs(best.weighed.gradient.AtVec(j))) > shoulderLoss {
+		bend, slope := math.Abs(curvature.At(k, k)), best.weighed.gradient.AtVec(j)
+		if j < len(p.order) || max(bend, math.Abs(slope)) > shoulderLoss {
 			continue
 		}
-		best.held[j], pinned = true, true
 		above, below := p.probe(best.x, j)
-		end := p.moved(best.x, j, p.origin[j]+math.Copysign(reach, above-below))
-		if here := p.laplaceAt(best.x); min(above, below) < here-10*shoulderLoss && p.laplaceAt(end) > here-5*shoulderLoss {
-			best.x = end
+		here, end := p.laplaceAt(best.x), p.moved(best.x, j, p.origin[j]+math.Copysign(reach, slope))
+		switch {
+		case max(math.Abs(above-here), math.Abs(below-here)) < shoulderLoss:
+			best.held[j], pinned = true, true
+		// On the way to a boundary the slope decays exponentially, so it is as large as the bend.
+		case math.Abs(slope) > bend/2 && math.Abs(p.laplaceAt(end)-here) < 5*shoulderLoss:
+			best.x, best.held[j], pinned = end, true, true
 		}
 	}
 	return pinned

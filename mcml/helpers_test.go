@@ -1,6 +1,7 @@
 package mcml_test
 
 import (
+	"errors"
 	"math"
 	"strings"
 	"testing"
@@ -50,6 +51,22 @@ func wantMention(t testing.TB, lines []string, words string) {
 	t.Helper()
 	if !strings.Contains(strings.Join(lines, "\n"), words) {
 		t.Errorf("nothing says %q in %q", words, lines)
+	}
+}
+
+func wantRefusal(t testing.TB, err error, words string) {
+	t.Helper()
+	if !errors.Is(err, mcml.ErrInput) || !strings.Contains(err.Error(), words) {
+		t.Errorf("got the error %v, want bad input that says %q", err, words)
+	}
+}
+
+func wantFinite(t testing.TB, estimates []mcml.Estimate) {
+	t.Helper()
+	for _, e := range estimates {
+		if sum := e.Value + e.SE + e.Lower + e.Upper + e.WorkingSE + e.MonteCarloError; math.IsNaN(sum) || math.IsInf(sum, 0) {
+			t.Errorf("not finite: %+v", e)
+		}
 	}
 }
 

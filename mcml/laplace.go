@@ -18,6 +18,8 @@ const (
 	fineGain, roughGain = 1e-7, 1e-3
 	// widestVariance stands in for the variance of a direction that has no curvature.
 	widestVariance = 400
+	// largestMisfit is in log-likelihood a record. Sound fits have under 0.1, and false peaks about 30.
+	largestMisfit = 0.25
 )
 
 // Laplace maximises the Laplace approximation to the likelihood. It is fast and
@@ -31,47 +33,68 @@ func Laplace(ctx context.Context, model glm.Hierarchical, options Options) (*Res
 	if err != nil {
 		return nil, err
 	}
-	best, err := p.searchLaplace(ctx)
+	best, _, err := p.searchLaplace(ctx)
 	if err != nil {
 		return nil, err
 	}
-	return p.result(ctx, "the Laplace approximation", best)
+	r, err := p.result(ctx, "the Laplace approximation", best)
+	if err == nil && !p.trusts(best.x) {
+		r.warn("the effects are far from Gaussian given the data, so the Laplace approximation is poor and its peak may be false; use Monte Carlo maximum likelihood")
+	}
+	return r, err
+}
+
+// trusts reports whether the approximation can be believed at x. With rare or
+// binary responses it has a false peak at a huge variance.
+func (p *problem) trusts(x []float64) bool {
+	misfit, err := p.likelihood.Misfit(x)
+	return err == nil && misfit < largestMisfit
 }
 
 // searchLaplace finds the highest point, and holds the parameters that have run to a boundary.
-func (p *problem) searchLaplace(ctx context.Context) (optimum, error) {
+func (p *problem) searchLaplace(ctx context.Context) (best optimum, start []float64, err error) {
 	starts, err := p.starts(ctx)
 	if err != nil {
-		return optimum{}, err
+		return best, nil, err
 	}
-	none := make([]bool, len(p.origin))
-	start := maximise.Problem{Value: p.laplaceAt}.Highest(starts)
-	best, err := p.climbLaplace(ctx, start, none, fineGain)
-	if err != nil {
-		return best, err
+	start = maximise.Problem{Value: p.laplaceAt}.Highest(starts)
+	if best, err = p.climbLaplace(ctx, start, make([]bool, len(start)), fineGain); err != nil {
+		return best, nil, err
 	}
 	if best.held = p.flatAxes(best); slices.Contains(best.held, true) {
 		best = p.restart(ctx, best)
 	}
 	surface, _ := p.surface(ctx, best.x, best.held)
-	axes := axesOf(best.held)
-	best.covariance, best.regular = invertWithin(axes, surface.Curvature(pick(best.x, best.held)))
-	return best, ctx.Err()
+	best.covariance, best.regular = invertWithin(axesOf(best.held), surface.Curvature(pick(best.x, best.held)))
+	return best, start, ctx.Err()
 }
 
-// restart looks for a higher point than one at a boundary: with no variance at
-// one range, there may still be some at another.
-func (p *problem) restart(ctx context.Context, first optimum) optimum {
-	best, none := first, make([]bool, len(first.x))
-	for _, shift := range [...]float64{-2, 2} {
-		start := slices.Clone(first.x)
-		for j, flat := range first.held {
-			if flat {
-				start[j] = p.origin[j] + shift
+// otherStarts returns points from which to doubt a boundary. With no variance at
+// one range there may be some at another, and a flat stretch may end in a rise.
+func (p *problem) otherStarts(ctx context.Context, first optimum) [][]float64 {
+	starts := [][]float64{slices.Clone(first.x), slices.Clone(first.x)}
+	highest := first.value + flatness
+	for j, flat := range first.held {
+		if !flat {
+			continue
+		}
+		starts[0][j], starts[1][j] = p.origin[j]-2, p.origin[j]+2
+		for shift := -reach; shift <= reach && ctx.Err() == nil; shift += probeStep {
+			x := p.moved(first.x, j, p.origin[j]+float64(shift))
+			if value := p.laplaceAt(x); value > highest && p.trusts(x) {
+				starts, highest = append(starts[:2], x), value
 			}
 		}
+	}
+	return starts
+}
+
+// restart looks for a higher point than one at a boundary.
+func (p *problem) restart(ctx context.Context, first optimum) optimum {
+	best, none := first, make([]bool, len(first.x))
+	for _, start := range p.otherStarts(ctx, first) {
 		other, err := p.climbLaplace(ctx, start, none, roughGain)
-		if err != nil || other.value < best.value+flatness {
+		if err != nil || other.value < best.value+flatness || !p.trusts(other.x) {
 			continue
 		}
 		if other, err = p.climbLaplace(ctx, other.x, none, fineGain); err == nil {

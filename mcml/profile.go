@@ -123,9 +123,12 @@ func (p *problem) refitter(ctx context.Context, j int, monteCarlo bool) func(x [
 		if err != nil || !monteCarlo {
 			return at, err
 		}
+		if !at.converged || !p.trusts(at.x) {
+			return p.searchMonteCarlo(ctx, optimum{x: x, held: held}, j)
+		}
 		at.held = p.flatAxes(at)
 		at.held[j] = true
-		return p.searchMonteCarlo(ctx, at, nil)
+		return p.searchMonteCarlo(ctx, at, j)
 	}
 }
 

@@ -89,7 +89,7 @@ func (r *Result) Conditional(ctx context.Context) (*glm.Posterior, error) {
 	if err := r.needHierarchical("Conditional"); err != nil {
 		return nil, err
 	}
-	return r.model.SampleGiven(ctx, r.Summary().Estimates, mcmc.Options{Seed: r.options.Seed, Workers: r.options.Workers})
+	return r.model.SampleGiven(ctx, r.Summary().Estimates, mcmc.Options{Seed: r.options.Seed, Workers: r.options.Workers, Fields: mcmc.KeepFields})
 }
 
 func (r *Result) needHierarchical(caller string) error {

@@ -24,6 +24,8 @@ const (
 	settledGain = 1e-5
 	longestStep = 1.5
 	mostSteps   = 30
+	// longestLeap is a multiple of the longest step that the weights allow.
+	longestLeap = 8
 	// mostStored bounds the numbers in a sample to 16 GiB, and the default to an eighth of that.
 	mostStored = 1 << 31
 )
@@ -45,6 +47,9 @@ type search struct {
 	// width is the numbers stored for a draw.
 	width      int
 	mostRounds int
+	// tame says that the coordinates have unit scale and the likelihood no sudden
+	// turns, such as a phase transition. θ₀ may then leap past the draws' reach.
+	tame bool
 	// confine and pin may be nil. pin is given each new curvature, and reports
 	// whether it has taken a parameter out of the search.
 	confine func(x []float64)
@@ -126,35 +131,29 @@ func (s search) climb(ctx context.Context, drawn sample, best *optimum) (movable
 			return true, nil
 		}
 		before := best.x
-		free, err := s.advance(ctx, drawn, best, step)
-		if err != nil || !free {
+		onward, err := s.advance(ctx, drawn, best, step)
+		if err != nil || !onward {
 			return true, err
 		}
-		borrowed, travelled = false, travelled+max(math.Sqrt(2*gain), s.strideOf(before, best.x))
+		stride := math.Sqrt(2 * gain)
+		if s.tame { // a curvature changes with its parameter, even where the standard errors are huge
+			stride = max(stride, floats.Distance(before, best.x, math.Inf(1))/2)
+		}
+		borrowed, travelled = false, travelled+stride
 	}
 	return true, nil
-}
-
-// strideOf measures a move on the working scales, on which a curvature changes
-// even where the standard errors are huge.
-func (s search) strideOf(from, to []float64) float64 {
-	if s.confine == nil {
-		return 0
-	}
-	return floats.Distance(from, to, math.Inf(1)) / 2
 }
 
 // curvatureAlong differences the gradient along the columns of axes.
 func curvatureAlong(ctx context.Context, drawn sample, at optimum, axes *mat.Dense) (*mat.SymDense, error) {
 	const h = 1e-3
 	_, count := axes.Dims()
-	centre, err := drawn.weigh(ctx, at.x, at.held, true)
-	if err != nil {
-		return nil, err
-	}
-	curvature := mat.NewSymDense(count, nil)
+	centre, curvature := at.weighed, mat.NewSymDense(count, nil)
 	for k := range count {
 		near, err := drawn.weigh(ctx, floats.AddScaledTo(make([]float64, len(at.x)), at.x, h, mat.Col(nil, k, axes)), at.held, true)
+		if err == nil && len(near.weights) != len(centre.weights) {
+			centre, err = drawn.weigh(ctx, at.x, at.held, true)
+		}
 		if err != nil {
 			return nil, err
 		}
@@ -191,23 +190,33 @@ func (s search) stepped(x []float64, step *mat.VecDense) []float64 {
 }
 
 // advance takes as much of step as the sample can bear. It reports whether the
-// climb is free to go on, which it is not once the weights have cut a step short.
-func (s search) advance(ctx context.Context, drawn sample, best *optimum, step *mat.VecDense) (free bool, err error) {
-	free = true
+// climb may go on, which it may not once the weights have cut a step short.
+func (s search) advance(ctx context.Context, drawn sample, best *optimum, step *mat.VecDense) (onward bool, err error) {
+	room := 1.0 // the step as it was before the weights cut it, in present steps
 	for range 12 {
 		x := s.stepped(best.x, step)
 		next, err := drawn.weigh(ctx, x, best.held, false)
-		switch {
-		case err != nil && !errors.Is(err, ErrNumerical):
+		if err != nil && !errors.Is(err, ErrNumerical) {
 			return false, err
+		}
+		switch {
 		case err != nil || !next.finite():
 		case next.share() < leastShare:
-			free = false
-		// Value and gradient may carry different Monte Carlo errors, so an
-		// overshoot is judged by the slopes at both ends, and by the value only grossly.
-		case mat.Dot(step, next.gradient) > -0.8*mat.Dot(step, best.weighed.gradient) && next.value > best.weighed.value-1:
+			room *= 2
+		default:
+			// Value and gradient may carry different Monte Carlo errors, so an
+			// overshoot is judged by the slopes at both ends, and by the value only grossly.
+			before, after := mat.Dot(step, best.weighed.gradient), mat.Dot(step, next.gradient)
+			if after < -0.8*before || next.value < best.weighed.value-1 {
+				break
+			}
+			if s.tame && after > 0 && room > 1 && best.rounds < s.mostRounds {
+				// Go on towards where the slope is due to vanish.
+				step.ScaleVec(min(room, longestLeap, before/max(before-after, 0)), step)
+				x = s.stepped(best.x, step)
+			}
 			best.x, best.weighed = x, next
-			return free, nil
+			return room == 1, nil
 		}
 		step.ScaleVec(0.5, step)
 	}

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/geohier/geohier/internal/dense"
 	"github.com/geohier/geohier/internal/fault"
 	"github.com/geohier/geohier/internal/hyper"
@@ -127,4 +129,26 @@ func (s *State) curvatureSlopes(eta []float64) []float64 {
 		dense.Axpy(0.5/step, s.perRecord, slopes)
 	}
 	return slopes
+}
+
+// Misfit measures how poor the Laplace approximation is at x. It is how far a
+// record's log-likelihood lies from its parabola at one and a half standard
+// deviations either side of the mode, on average, with odd terms cancelled.
+func (l *Likelihood) Misfit(x []float64) (float64, error) {
+	if _, err := l.Laplace(x); err != nil {
+		return 0, err
+	}
+	s, mode := l.laplace.State, l.laplace.Mode.Predictor
+	variances, gaps, moved := s.predictorVariances(l.multiplicity), make([]float64, len(mode)), make([]float64, len(mode))
+	for _, node := range [...]struct{ at, weight float64 }{{-1.5, 0.5}, {1.5, 0.5}, {0, -1}} {
+		for i, variance := range variances {
+			d := node.at * math.Sqrt(max(variance, 0))
+			moved[i], gaps[i] = mode[i]+d, gaps[i]+node.weight*s.weight[i]*d*d/2
+		}
+		s.model.Evaluate(s.theta, moved, s.perRecord, nil, nil)
+		dense.Axpy(node.weight, s.perRecord, gaps)
+	}
+	// Records with no likelihood term must not dilute the mean.
+	gaps = slices.DeleteFunc(gaps, func(gap float64) bool { return gap == 0 })
+	return floats.Norm(gaps, 1) / float64(max(len(gaps), 1)), nil
 }
