@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/geohier/geohier/glm"
+	"github.com/geohier/geohier/internal/fingerprint"
 )
 
 const (
@@ -58,6 +59,7 @@ type Fit struct {
 	form            Form
 	level, quantile float64
 	notes           []string
+	inputs          fingerprint.Print
 }
 
 // Prediction is the distribution of a missing response, given all the observed ones.

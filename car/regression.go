@@ -102,7 +102,9 @@ func (m Regression) fit(ctx context.Context) (*Fit, error) {
 	if err != nil {
 		return nil, err
 	}
-	return m.report(ctx, p, best, converged), nil
+	fit := m.report(ctx, p, best, converged)
+	fit.inputs = m.fingerprint(data)
+	return fit, nil
 }
 
 // areaData is a checked regression, in the order of its records.

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/geohier/geohier/internal/fault"
+	"github.com/geohier/geohier/internal/fingerprint"
 )
 
 // Fit is a [Model] fitted by maximum likelihood.
@@ -63,6 +64,9 @@ type Fit struct {
 	hasOffset bool
 	beta      []float64
 	precision *mat.TriDense // U, where UᵀU is the inverse of Covariance
+	// inputs describes the model, with its family at theta.
+	inputs fingerprint.Print
+	theta  []float64
 }
 
 // Prediction is the estimated mean of one record.
@@ -83,6 +87,7 @@ func (m Model) report(ctx context.Context, p *profile, x *mat.Dense, leastSquare
 		design: m.Design, link: s.likelihood.Link, hasOffset: m.Offset != nil,
 		beta: solveTriangular(s.factor, blas.NoTrans, p.best.coordinates),
 	}
+	f.theta, f.inputs = slices.Clone(theta), m.fingerprint(s.likelihood, x, theta)
 	if !leastSquares {
 		f.Parameters, f.Warnings = p.estimates(ctx, f.quantile)
 	}

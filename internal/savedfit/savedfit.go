@@ -21,28 +21,22 @@ func Inputs(s container.Section, model fingerprint.Print) bool {
 	return s.OK()
 }
 
-// Column names a number within each row of a table.
-type Column[T any] struct {
-	Name  string
-	Field func(*T) *float64
-}
-
-// Table transfers rows as one array for each column.
-func Table[T any](s container.Section, rows *[]T, columns []Column[T]) {
-	for k, column := range columns {
+// Table transfers rows as one array for each of the named fields.
+func Table[T any](s container.Section, rows *[]T, names []string, fields func(*T) []*float64) {
+	for k, name := range names {
 		values := make([]float64, len(*rows))
 		for i := range values {
-			values[i] = *column.Field(&(*rows)[i])
+			values[i] = *fields(&(*rows)[i])[k]
 		}
-		if s.Floats(column.Name, &values); !s.Reading() {
+		if s.Floats(name, &values); !s.Reading() {
 			continue
 		}
-		if k == 0 && len(values) > 0 {
+		if k == 0 {
 			*rows = make([]T, len(values))
 		}
-		if s.Require(column.Name, len(values) == len(*rows)) {
+		if s.Require(name, len(values) == len(*rows)) {
 			for i, value := range values {
-				*column.Field(&(*rows)[i]) = value
+				*fields(&(*rows)[i])[k] = value
 			}
 		}
 	}

@@ -1,0 +1,34 @@
+package mcml_test
+
+import (
+	"reflect"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/geohier/geohier/glm"
+	"github.com/geohier/geohier/internal/savecheck"
+	"github.com/geohier/geohier/mcmc"
+	"github.com/geohier/geohier/mcml"
+)
+
+func TestLoadedFitGivesTheSameDraws(t *testing.T) {
+	model := glm.Hierarchical{Family: glm.Poisson{}, Y: []float64{1, 9, 4, 0, 15, 6, 2, 3, 11, 0}, Effects: []glm.Effect{glm.IID{}}}
+	fit := must(mcml.Fit(t.Context(), model, mcml.Options{Seed: 7, Draws: 200, Level: 0.8}))(t)
+	path := savecheck.Path(t, fit)
+	model.Effects = []glm.Effect{glm.IID{Scale: glm.OnSD(mcmc.HalfNormal{Scale: 3})}} // priors play no part
+	loaded := must(mcml.LoadFit(model, path))(t)
+	if !reflect.DeepEqual(loaded.Estimates, fit.Estimates) || !mat.Equal(loaded.Covariance, fit.Covariance) || loaded.Summary().String() != fit.Summary().String() {
+		t.Errorf("got\n%v\nwant\n%v", loaded.Summary(), fit.Summary())
+	}
+	if !mat.Equal(must(loaded.Conditional(t.Context()))(t).Draws(), must(fit.Conditional(t.Context()))(t).Draws()) {
+		t.Error("the draws for prediction differ")
+	}
+	for words, other := range map[string]glm.Hierarchical{
+		"the likelihood":   {Family: glm.Poisson{Exposure: []float64{1, 1, 1, 2, 1, 1, 1, 1, 1, 1}}, Y: model.Y, Effects: model.Effects},
+		"parameter nugget": {Family: model.Family, Y: model.Y, Effects: []glm.Effect{glm.IID{Scale: glm.OnSD(mcmc.Fixed{Value: 1})}}},
+	} {
+		_, err := mcml.LoadFit(other, path)
+		savecheck.Refused(t, err, mcml.ErrInput, words, path)
+	}
+}
