@@ -76,7 +76,7 @@ func (o *Ordering) eachEarlier(ctx context.Context, count, workers int, visit fu
 	ranks := o.ranks()
 	// Each tree serves the later half of its sites, so that few are passed over.
 	for high := o.Len(); high > 0; high /= 2 {
-		tree := o.treeOf(high)
+		tree := o.treeOf(o.ranked[:high])
 		var places []int
 		for place, rank := range ranks {
 			if int(rank) >= high/2 && int(rank) < high {

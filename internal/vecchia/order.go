@@ -81,11 +81,11 @@ func (o *Ordering) ranks() []int32 {
 	return ranks
 }
 
-// treeOf indexes the first count sites by rank.
-func (o *Ordering) treeOf(count int) *kdtree.Tree {
+// treeOf indexes the sites at some places, in that order.
+func (o *Ordering) treeOf(places []int32) *kdtree.Tree {
 	dim := o.Points.Dim
-	coordinates := make([]float64, 0, count*dim)
-	for _, place := range o.ranked[:count] {
+	coordinates := make([]float64, 0, len(places)*dim)
+	for _, place := range places {
 		at := o.frame.place(o.Points.At(int(place)))
 		coordinates = append(coordinates, at[:dim]...)
 	}

@@ -1,9 +1,7 @@
 package vecchia
 
 import (
-	"cmp"
 	"context"
-	"slices"
 
 	"github.com/geohier/geohier/internal/covmat"
 	"github.com/geohier/geohier/internal/kdtree"
@@ -21,18 +19,20 @@ type Plan struct {
 }
 
 // Separately plans to predict each target from observed sites alone, so that
-// none depends on another. If without is not nil, it lists the observed rows that
-// a target must not use.
-func (p *Predictor) Separately(targets covmat.Points, without func(target int) []int) *Plan {
+// none depends on another.
+func (p *Predictor) Separately(targets covmat.Points) *Plan {
+	return p.separately(targets, func(int) ([]level, []int) { return p.levels, nil })
+}
+
+// separately asks where each target's neighbours are sought, and which ranks it may not use.
+func (p *Predictor) separately(targets covmat.Points, among func(target int) ([]level, []int)) *Plan {
 	n := targets.Len()
 	plan := &Plan{p.Ordering, &Ordering{Points: targets, Rows: make([]int, n)}, newSets(n, min(p.neighbours, p.Len()))}
 	var c chooser
 	for i := range n {
-		var rows []int
-		if plan.targets.Rows[i] = i; without != nil {
-			rows = without(i)
-		}
-		for _, neighbour := range c.choose(p, p.frame.place(targets.At(i)), rows) {
+		plan.targets.Rows[i] = i
+		levels, without := among(i)
+		for _, neighbour := range c.choose(levels, p.frame.place(targets.At(i)), without) {
 			plan.neighbours.add(i, p.ranked[neighbour.Index])
 		}
 	}
@@ -56,8 +56,7 @@ func (p *Predictor) Jointly(ctx context.Context, targets covmat.Points, workers 
 	}
 	plan := &Plan{p.Ordering, o, newSets(n, min(p.neighbours, p.Len()+n-1))}
 	return plan, o.eachEarlier(ctx, p.neighbours, workers, func(c *chooser, place int, at [3]float64, earlier []kdtree.Neighbour) {
-		observed := c.choose(p, at, nil)
-		slices.SortStableFunc(observed, func(a, b kdtree.Neighbour) int { return cmp.Compare(a.Squared, b.Squared) })
+		observed := c.choose(p.levels, at, nil)
 		for range min(p.neighbours, len(observed)+len(earlier)) {
 			if len(earlier) == 0 || len(observed) > 0 && observed[0].Squared <= earlier[0].Squared {
 				plan.neighbours.add(place, p.ranked[observed[0].Index])

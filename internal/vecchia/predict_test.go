@@ -19,8 +19,13 @@ func moments(w *Weights, y []float64) (means, covariance *mat.Dense) {
 	for i := range n {
 		root.Set(i, i, 1)
 	}
+	transposed := dense.Matrix{Rows: n, Cols: n, Stride: n, Data: slices.Clone(root.Data)}
 	w.Deviate(root)
+	w.Unmix(transposed)
 	r := mat.NewDense(n, n, root.Data)
+	if !mat.EqualApprox(r.T(), mat.NewDense(n, n, transposed.Data), 1e-12) {
+		panic("Unmix is not the transpose of Deviate")
+	}
 	return mat.NewDense(n, 1, mean.Data), product(r, r.T())
 }
 
@@ -42,7 +47,7 @@ func TestAllNeighboursPredictExactly(t *testing.T) {
 			if !mat.EqualApprox(means, wantMeans, 1e-10) || !mat.EqualApprox(covariance, want, 1e-10) {
 				t.Errorf("nugget %g: the joint prediction is not exact", c.Nugget)
 			}
-			w, variances := must(p.Separately(targets, nil).Weigh(t.Context(), c, errors, 1)), make([]float64, targets.Len())
+			w, variances := must(p.Separately(targets).Weigh(t.Context(), c, errors, 1)), make([]float64, targets.Len())
 			means, _ = moments(w, y)
 			w.Variances(variances)
 			for i, variance := range variances {
@@ -73,17 +78,42 @@ func TestNeighboursSurroundAGap(t *testing.T) {
 	var points covmat.Points
 	points.Gather(all, rows)
 	p := must(NewPredictor(t.Context(), points, Metric{}, 60))
-	chosen := p.Separately(target, nil).neighbours.of(0)
+	chosen := p.Separately(target).neighbours.of(0)
 	if len(slices.Compact(slices.Sorted(slices.Values(chosen)))) != 60 {
 		t.Errorf("the neighbours are %v", chosen)
 	}
 	if !slices.ContainsFunc(chosen, func(place int32) bool { return p.Points.Axes[0][place] > 50 }) {
 		t.Error("no neighbour lies across the gap")
 	}
-	without := []int{p.Rows[chosen[0]], p.Rows[chosen[59]]}
-	others := p.Separately(target, func(int) []int { return without }).neighbours.of(0)
-	if len(others) != 60 || slices.Contains(others, chosen[0]) || slices.Contains(others, chosen[59]) {
-		t.Errorf("without two of them, the neighbours are %v", others)
+}
+
+func TestFoldsAreWithheld(t *testing.T) {
+	points := scattered(1, 1500, 2)
+	folds := make([][]int, 2) // one that is passed over, and one that gets trees of its own
+	for i, x := range points.Axes[0] {
+		if x < 0.05 {
+			folds[0] = append(folds[0], i)
+		} else if x > 0.7 {
+			folds[1] = append(folds[1], i)
+		}
+	}
+	p := must(NewPredictor(t.Context(), points, Metric{}, 40))
+	withheld, ranks := must(p.Withhold(t.Context(), folds, 2)), p.ranks()
+	for fold, rows := range folds {
+		var targets covmat.Points
+		targets.Gather(points, rows[:20])
+		var barred []int
+		for place, row := range p.Rows {
+			if slices.Contains(rows, row) {
+				barred = append(barred, int(ranks[place]))
+			}
+		}
+		got := withheld.Separately(targets, func(int) int { return fold }).neighbours
+		want := p.separately(targets, func(int) ([]level, []int) { return p.levels, barred }).neighbours
+		if slices.Min(got.counts) != 40 || !slices.Equal(got.places, want.places) ||
+			slices.ContainsFunc(got.places, func(place int32) bool { return slices.Contains(rows, p.Rows[place]) }) {
+			t.Errorf("fold %d has the wrong neighbours", fold)
+		}
 	}
 }
 
@@ -94,7 +124,7 @@ func TestInvalidFunctionIsRefused(t *testing.T) {
 		}
 	}}
 	p := must(NewPredictor(t.Context(), scattered(1, 50, 2), Metric{}, 20))
-	if _, err := p.Separately(scattered(2, 3, 2), nil).Weigh(t.Context(), Covariance{Function: box}, nil, 1); !errors.As(err, new(SingularError)) {
+	if _, err := p.Separately(scattered(2, 3, 2)).Weigh(t.Context(), Covariance{Function: box}, nil, 1); !errors.As(err, new(SingularError)) {
 		t.Errorf("got %v", err)
 	}
 }

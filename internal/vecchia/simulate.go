@@ -2,6 +2,9 @@ package vecchia
 
 import (
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/geohier/geohier/internal/dense"
 )
@@ -18,13 +21,31 @@ func (w *Weights) Means(dst, values dense.Matrix) {
 // Deviate turns each column of noise, which is standard normal and has a row for
 // each target, into a draw of the targets less their means.
 func (w *Weights) Deviate(noise dense.Matrix) {
-	for place, row := range w.targets.Rows {
-		sd := math.Sqrt(w.variances[place])
-		for k := range noise.Row(row) {
-			noise.Row(row)[k] *= sd
+	w.scale(noise)
+	w.propagate(noise, dense.Matrix{})
+}
+
+// Unmix is the transpose of Deviate. It turns each column of weights on the
+// targets into weights on independent standard normals, whose cross-products are
+// the covariances of the weighted sums.
+func (w *Weights) Unmix(sums dense.Matrix) {
+	observed := w.observed.Len()
+	for _, place := range slices.Backward(w.targets.ranked) {
+		own, weights := sums.Row(w.targets.Rows[place]), w.weights[int(place)*w.neighbours.width:]
+		for k, member := range w.neighbours.of(int(place)) {
+			if int(member) >= observed {
+				dense.Axpy(weights[k], own, sums.Row(w.targets.Rows[int(member)-observed]))
+			}
 		}
 	}
-	w.propagate(noise, dense.Matrix{})
+	w.scale(sums)
+}
+
+// scale multiplies each target's row by its standard deviation given its neighbours.
+func (w *Weights) scale(m dense.Matrix) {
+	for place, row := range w.targets.Rows {
+		floats.Scale(math.Sqrt(w.variances[place]), m.Row(row))
+	}
 }
 
 // propagate adds to each target in turn the weighted sum of its neighbours.

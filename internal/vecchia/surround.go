@@ -23,8 +23,10 @@ type Predictor struct {
 
 // level is the start of the max-min order, which brings the neighbours up to a quota.
 type level struct {
-	tree  *kdtree.Tree
-	quota int
+	tree        *kdtree.Tree
+	size, quota int
+	// ranks are those of the tree's points, if it lacks some.
+	ranks []int32
 }
 
 const (
@@ -48,29 +50,40 @@ func NewPredictor(ctx context.Context, points covmat.Points, metric Metric, neig
 	}
 	for l, size := range sizes {
 		thinner := len(sizes) - 1 - l
-		p.levels = append(p.levels, level{o.treeOf(size), neighbours - far*thinner/max(len(sizes)-1, 1)})
+		p.levels = append(p.levels, level{tree: o.treeOf(o.ranked[:size]), size: size, quota: neighbours - far*thinner/max(len(sizes)-1, 1)})
 	}
 	return p, ctx.Err()
 }
 
 // chooser is the scratch space of a search.
-type chooser struct{ chosen, found []kdtree.Neighbour }
+type chooser struct {
+	chosen, found []kdtree.Neighbour
+	again         []int // the ranks of a level that are chosen or barred
+}
 
-// choose returns the ranks of the neighbours of a placed point, passing over some rows.
-func (c *chooser) choose(p *Predictor, at [3]float64, without []int) []kdtree.Neighbour {
+// choose returns the ranks of the neighbours of a placed point, nearest first.
+// It passes over the ranks in without.
+func (c *chooser) choose(levels []level, at [3]float64, without []int) []kdtree.Neighbour {
 	c.chosen = c.chosen[:0]
-	for _, l := range p.levels {
-		// Only those chosen that are in this level will be met again.
-		count := l.quota - len(c.chosen) + len(without)
+	for _, l := range levels {
+		count := l.quota - len(c.chosen)
+		c.again = c.again[:0]
 		for _, neighbour := range c.chosen {
-			if neighbour.Index < l.tree.Len() {
-				count++
+			if neighbour.Index < l.size {
+				c.again = append(c.again, neighbour.Index)
 			}
 		}
-		earlier := c.chosen
-		c.found = l.tree.Nearest(c.found, at[:], count)
+		for _, rank := range without {
+			if rank < l.size {
+				c.again = append(c.again, rank)
+			}
+		}
+		c.found = l.tree.Nearest(c.found, at[:], count+len(c.again))
 		for _, neighbour := range c.found {
-			if len(c.chosen) < l.quota && !slices.Contains(earlier, neighbour) && (without == nil || !slices.Contains(without, p.Rows[p.ranked[neighbour.Index]])) {
+			if l.ranks != nil {
+				neighbour.Index = int(l.ranks[neighbour.Index])
+			}
+			if len(c.chosen) < l.quota && !slices.Contains(c.again, neighbour.Index) {
 				c.chosen = append(c.chosen, neighbour)
 			}
 		}
