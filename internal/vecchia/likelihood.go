@@ -33,7 +33,7 @@ func NewData(g *Graph, columns [][]float64, errorVariances []float64) *Data {
 // sites, spread evenly, or nil if that would save little.
 func (d *Data) Thinned(count int) *Data {
 	thinned := *d
-	if thinned.taken = max(count/chunks(d.graph.Len())/lanes, 1) * lanes; thinned.taken > chunk/2 {
+	if thinned.taken = max(count/chunks(d.graph.Len())/lanes, 1) * lanes; thinned.taken > d.taken/2 {
 		return nil
 	}
 	return &thinned
