@@ -14,6 +14,10 @@
 // any of their results. For counts and other data that are not Gaussian, add a
 // [Process] to a glm.Hierarchical model.
 //
+// For more than a few thousand sites set Neighbours, on a [Marginal], a [Process]
+// or a [Simulation], for the nearest-neighbour (Vecchia) approximation. [Conjugate]
+// gives a posterior with no Markov chain.
+//
 // The kernels are [Exponential], [Matern], [Gaussian], [Spherical] and
 // [PoweredExponential]; [Anisotropic], [SpaceTime] and [Sum] build on them. A
 // parameter left at zero is estimated. Variance is the partial sill, and Range is the

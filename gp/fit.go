@@ -37,6 +37,7 @@ type FitOptions struct {
 	Level float64
 	// Starts is how many of the best points of a coarse grid are climbed from.
 	// Zero means 4; above 1,000 records it means 1, and 4 if that fit is doubtful.
+	// With Neighbours it means 4, and those climbs use a sample of the terms.
 	Starts int
 	// Workers limits the goroutines at work; zero means all cores. The result
 	// does not depend on it.
@@ -71,7 +72,8 @@ type Fit struct {
 
 // Fit estimates the coefficients, and whatever the model leaves unknown of the
 // kernel and the nugget. It needs no starting values. Priors play no part, except
-// that an mcmc.Fixed one holds its parameter. It takes up to 10,000 observed records.
+// that an mcmc.Fixed one holds its parameter. Without Neighbours it takes up to
+// 10,000 observed records.
 func (m Marginal) Fit(ctx context.Context, options FitOptions) (*Fit, error) {
 	if err := options.check(); err != nil {
 		return nil, err
@@ -100,9 +102,10 @@ func (m Marginal) Fit(ctx context.Context, options FitOptions) (*Fit, error) {
 // the kernel derives from them.
 //
 // The coefficients' standard errors take the covariance as known. The others
-// come from the observed information, and their intervals are symmetric on a log
-// or logit scale; [Fit.ProfileInterval] gives better ones. A known parameter has a
-// standard error of 0. One that is on a bound, or that the data do not determine, has NaN.
+// come from the observed information, or with Neighbours the expected, and their
+// intervals are symmetric on a log or logit scale; [Fit.ProfileInterval] gives better
+// ones. A known parameter has a standard error of 0.
+// One that is on a bound, or that the data do not determine, has NaN.
 func (f *Fit) Summary() glm.Summary {
 	s := f.summary
 	s.Estimates, s.Notes, s.Warnings = slices.Clone(s.Estimates), slices.Clone(s.Notes), f.Warnings()

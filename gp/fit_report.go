@@ -127,14 +127,18 @@ func (s *likelihoodSearch) notes(best maximum) (notes []string) {
 	if s.hasNugget() && best.theta[s.nugget()] == 0 {
 		notes = append(notes, "the nugget is estimated as 0, where it has no standard error; ProfileInterval gives its upper limit")
 	}
-	return append(notes, s.missingNotes()...)
+	return append(notes, s.modelNotes()...)
 }
 
-func (b *boundMarginal) missingNotes() []string {
-	if missing := len(b.data.Y) - len(b.data.Observed); missing > 0 {
-		return []string{fmt.Sprintf("%d of %d records have no response", missing, len(b.data.Y))}
+// modelNotes name the approximation and count the missing responses.
+func (b *boundMarginal) modelNotes() (notes []string) {
+	if b.model.Neighbours > 0 {
+		notes = append(notes, "the likelihood is a "+approximation(b.model.Neighbours))
 	}
-	return nil
+	if missing := len(b.data.Y) - len(b.data.Observed); missing > 0 {
+		notes = append(notes, fmt.Sprintf("%d of %d records have no response", missing, len(b.data.Y)))
+	}
+	return notes
 }
 
 // warnings expects the latest evaluation to have been at the maximum.

@@ -21,12 +21,21 @@ type likelihoodSearch struct {
 	*likelihoodSurface
 	optimiser optimiser
 	starts    int
+	// pilot, if not nil, searches a cheap estimate of the surface for the start of the last climb.
+	pilot *likelihoodSearch
 }
 
 func (b *boundMarginal) newSearch(ctx context.Context, options FitOptions) (*likelihoodSearch, error) {
 	basis, err := b.flatBasis()
 	if err != nil {
 		return nil, err
+	}
+	if b.model.Neighbours > 0 {
+		nearest, err := b.newNearestWhitener(ctx, basis, options.Workers)
+		if err != nil {
+			return nil, err
+		}
+		return nearest.search(basis, options), nil
 	}
 	exact, err := b.newExactWhitener(ctx, basis, parallel.Workers(options.Workers))
 	if err != nil {
@@ -40,12 +49,28 @@ func (b *boundMarginal) newSearch(ctx context.Context, options FitOptions) (*lik
 	if len(b.data.Observed) > 1000 {
 		starts = 1
 	}
-	return &likelihoodSearch{surface, surface, cmp.Or(options.Starts, starts)}, nil
+	return &likelihoodSearch{likelihoodSurface: surface, optimiser: surface, starts: cmp.Or(options.Starts, starts)}, nil
 }
 
 // highestPeak maximises over the free parameters of base, from the best points
 // of a grid and from any guesses.
 func (s *likelihoodSearch) highestPeak(base []float64, free []int, guesses ...[]float64) (peak, error) {
+	if s.pilot != nil {
+		// The whole surface may be singular where the pilot's terms are not.
+		if rough, err := s.pilot.roughPeak(base, free, guesses...); err == nil {
+			if best, err := s.optimiser.climb(rough.theta, free, fineGain); err == nil {
+				return best, nil
+			}
+		}
+	}
+	rough, err := s.roughPeak(base, free, guesses...)
+	if err != nil {
+		return rough, err
+	}
+	return s.optimiser.climb(rough.theta, free, fineGain)
+}
+
+func (s *likelihoodSearch) roughPeak(base []float64, free []int, guesses ...[]float64) (peak, error) {
 	profiled := s.canProfile(base, free)
 	ranked := s.rankedStarts(base, free, s.trend.basis.variance, func(theta []float64) float64 { return s.value(theta, profiled) })
 	for _, start := range ranked[:min(s.starts, len(ranked))] {
@@ -60,7 +85,7 @@ func (s *likelihoodSearch) highestPeak(base []float64, free []int, guesses ...[]
 	if best.theta == nil {
 		return best, cmp.Or(s.ctx.Err(), s.failure, errSingular)
 	}
-	return s.optimiser.climb(best.theta, free, fineGain)
+	return best, nil
 }
 
 // maximum is the highest point of the likelihood, bounds included.
@@ -81,7 +106,7 @@ func (s *likelihoodSearch) maximum() (maximum, error) {
 	}
 	independent, comparable := s.withoutProcess(free)
 	if doubtful := !best.converged || comparable && best.value-independent.value < 1 || len(s.rangeWarnings(best.theta, free)) > 0; doubtful && s.starts == 1 {
-		s.starts = 4
+		s.starts, s.pilot = 4, nil
 		return s.maximum()
 	}
 	m := maximum{best, free, math.NaN()}

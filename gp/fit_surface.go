@@ -85,13 +85,18 @@ func (s *likelihoodSurface) value(theta []float64, profiled bool) float64 {
 		logDet, squares = logDet+count*math.Log(factor), count
 	}
 	value := -(count*math.Log(2*math.Pi) + logDet + squares) / 2
+	s.count(value)
+	return value
+}
+
+// count reports an evaluation.
+func (s *likelihoodSurface) count(value float64) {
 	if s.evaluations++; s.evaluations == 1 || value > s.highest {
 		s.highest = value
 	}
 	if s.progress != nil {
 		s.progress(s.evaluations, s.highest)
 	}
-	return value
 }
 
 // canProfile reports whether the free parameters can multiply Σ by any factor.

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/geohier/geohier/internal/fault"
 	"github.com/geohier/geohier/mcmc"
 )
 
@@ -16,7 +17,7 @@ import (
 //
 //	Y | w ~ Normal(Offset + Design β + w, Nugget I + diag(ErrorVariances)),  w ~ Normal(0, K).
 //
-// Convert one to the other with Hierarchical(m) or Marginal(h).
+// Convert one to the other with Hierarchical(m) or Marginal(h). It refuses Neighbours.
 type Hierarchical Marginal
 
 // Sample draws from the exact posterior, with no tuning and no starting values.
@@ -43,6 +44,9 @@ func (h Hierarchical) Sample(ctx context.Context, options mcmc.Options) (*Poster
 
 // sample runs each chain through wrap, with which tests check the full conditionals alone.
 func (h Hierarchical) sample(ctx context.Context, options mcmc.Options, wrap func(*gibbsChain) mcmc.Chain) (*Posterior, error) {
+	if h.Neighbours != 0 {
+		return nil, fault.Input("gp: Hierarchical does not take Neighbours; use Marginal.Sample and predict the process with package kriging, or a glm.Hierarchical model with a Process that has Neighbours")
+	}
 	b, err := Marginal(h).bind(maxSampleRecords)
 	if err != nil {
 		return nil, err

@@ -12,7 +12,7 @@ import (
 // Inputs lists what defines the process at theta, for the fingerprint of a saved fit.
 func (e Process) Inputs(data glm.Data, theta []float64) []mcmc.Input {
 	distinct, _ := e.Sites.Distinct()
-	inputs := siteInputs(e.Sites, 0)
+	inputs := siteInputs(e.Sites, e.Neighbours)
 	// A kernel that fails is refused by Bind.
 	if kernel, err := bindKernel(e.Kernel, newDomain(distinct, data.Scale)); err == nil && len(theta) == len(kernel.Parameters) {
 		inputs = append(inputs, kernelInput(kernel, theta, e.Sites))
@@ -71,7 +71,7 @@ func (b *boundMarginal) inputs(theta []float64) []mcmc.Input {
 	for _, l := range m.Loadings {
 		sums[l.Record] += l.Weight * v[l.Index]
 	}
-	return slices.Concat(modelinput.Records(m.Y, m.Offset, b.data.Names, b.data.Matrix), siteInputs(m.Sites, 0), []mcmc.Input{
+	return slices.Concat(modelinput.Records(m.Y, m.Offset, b.data.Names, b.data.Matrix), siteInputs(m.Sites, m.Neighbours), []mcmc.Input{
 		modelinput.Computed("the loadings", sums), modelinput.Given("the error variances", b.data.Known), kernelInput(b.kernel, theta[:b.nugget()], m.Sites),
 	})
 }

@@ -37,6 +37,11 @@ type Marginal struct {
 	// Coefficients is the prior of β, with the default of [glm.Hierarchical].
 	// Maximum likelihood and plug-in kriging ignore it.
 	Coefficients mcmc.GaussianPrior
+	// Neighbours, if not zero, replaces the likelihood with its nearest-neighbour
+	// (Vecchia) approximation, whose time and memory are linear in the records: each
+	// depends on that many earlier ones. 30 usually serve. Package kriging then
+	// predicts from twice as many. It does not go with Loadings.
+	Neighbours int
 	// IDs name the records in messages. They may be nil.
 	IDs []string
 }

@@ -37,10 +37,14 @@ type boundMarginal struct {
 	scale float64
 }
 
-// bind checks the model, which may have at most limit observed records.
+// bind checks the model, which without Neighbours may have at most limit observed records.
 func (m Marginal) bind(limit int) (*boundMarginal, error) {
-	if observed := len(m.Y) - floats.Count(math.IsNaN, m.Y); observed > limit {
-		return nil, fault.TooLarge("gp: there are %d records with a response, and the exact method takes at most %d; set Neighbours for the nearest-neighbour approximation", observed, limit)
+	observed := len(m.Y) - floats.Count(math.IsNaN, m.Y)
+	if err := m.checkNearest(observed); err != nil {
+		return nil, err
+	}
+	if observed > limit && m.Neighbours == 0 {
+		return nil, fault.TooLarge("gp: there are %d records with a response, and the exact method takes at most %d; set Marginal.Neighbours, to 30 say, for the nearest-neighbour approximation", observed, limit)
 	}
 	data, err := records.Check(records.Data{
 		Sites: m.Sites, Loadings: m.Loadings, Y: m.Y, Design: m.Design, Offset: m.Offset, Nugget: m.Nugget,
@@ -157,6 +161,15 @@ func (b *boundMarginal) names() []string {
 		names = append(names, d.Name)
 	}
 	return names
+}
+
+// record writes the values that names lists.
+func (b *boundMarginal) record(dst, beta, theta []float64) {
+	dst = dst[copy(dst, beta):]
+	dst = dst[copy(dst, theta[:b.listed()]):]
+	for k, d := range b.derived {
+		dst[k] = d.Value(theta[:b.nugget()])
+	}
 }
 
 // covariance returns the kernel at theta.

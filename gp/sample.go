@@ -12,7 +12,8 @@ import (
 // Sample draws from the exact posterior, with no tuning and no starting values.
 // The covariance parameters move with β and the process integrated out, and each
 // of their draws gets a draw of β. [Posterior.Process] adds the process. It takes
-// up to 5,000 observed records.
+// up to 5,000 observed records. With Neighbours it takes any number, and the
+// posterior is that of the approximate likelihood: the response model of Finley et al. (2019).
 //
 // If ctx is cancelled it returns ctx's error, together with the draws made so
 // far if there are any.
@@ -34,7 +35,7 @@ func (c *collapsed) sampler() mcmc.Sampler {
 	stated := hyper.Space{Parameters: hyperOf(c.parameters[:c.listed()])}
 	return mcmc.Sampler{
 		Names: c.names(), Inputs: c.posteriorInputs(), Warmup: c.warmup(), Method: "gp.Marginal 1",
-		Priors: slices.Concat(c.basis.priors, stated.Priors()), Notes: c.missingNotes(), Warnings: c.space.Warnings,
+		Priors: slices.Concat(c.basis.priors, stated.Priors()), Notes: c.modelNotes(), Warnings: c.space.Warnings,
 		NewChain: func(rng *rand.Rand) (mcmc.Chain, error) { return c.newChain(rng) },
 	}
 }

@@ -134,14 +134,7 @@ func (c *marginalChain) changeSheet(rng *rand.Rand) {
 }
 
 // Record implements [mcmc.Chain].
-func (c *marginalChain) Record(dst []float64) {
-	b, theta := c.target.boundMarginal, c.current.theta
-	dst = dst[copy(dst, c.beta):]
-	dst = dst[copy(dst, theta[:b.listed()]):]
-	for k, d := range b.derived {
-		dst[k] = d.Value(theta[:b.nugget()])
-	}
-}
+func (c *marginalChain) Record(dst []float64) { c.target.record(dst, c.beta, c.current.theta) }
 
 // Warnings is called at the end of a run.
 func (c *marginalChain) Warnings() []string {

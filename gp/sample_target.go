@@ -92,11 +92,11 @@ func (b *boundMarginal) newCollapsed(ctx context.Context, options mcmc.Options) 
 		}
 	}
 	// Cores that no chain takes go to the factorisations.
-	exact, err := b.newExactWhitener(ctx, basis, max(1, parallel.Workers(options.Workers)/max(1, cmp.Or(options.Chains, 4))))
+	w, err := b.newWhitener(ctx, basis, max(1, parallel.Workers(options.Workers)/max(1, cmp.Or(options.Chains, 4))))
 	if err != nil {
 		return nil, err
 	}
-	if err := c.approximate(ctx, exact, options.Workers); err != nil {
+	if err := c.approximate(ctx, w, options.Workers); err != nil {
 		return nil, err
 	}
 	return c, c.tailor(ctx, options.Workers)
@@ -119,12 +119,12 @@ func (c *collapsed) split(i int, prior mcmc.DiscretePrior) bool {
 }
 
 // approximate finds each sheet's mode, and weighs the sheets by Laplace's method.
-func (c *collapsed) approximate(ctx context.Context, exact *exactWhitener, workers int) error {
+func (c *collapsed) approximate(ctx context.Context, w whitener, workers int) error {
 	evidence, failures := make([]float64, len(c.sheets)), make([]error, len(c.sheets))
 	err := parallel.For(ctx, workers, len(c.sheets), func(_, k int) (err error) {
 		s := &c.sheets[k]
-		if s.whitener = exact; c.hasFixedShape() {
-			if s.whitener, err = exact.reduce(ctx, c.typical(s)); err != nil {
+		if s.whitener = w; c.hasFixedShape() {
+			if s.whitener, err = w.(*exactWhitener).reduce(ctx, c.typical(s)); err != nil {
 				return err
 			}
 		}
@@ -151,7 +151,7 @@ func (c *collapsed) approximate(ctx context.Context, exact *exactWhitener, worke
 
 // hasFixedShape reports whether, within a sheet, Σ is variance × C + (nugget + known) × I for one C.
 func (c *collapsed) hasFixedShape() bool {
-	return len(c.kernel.Variances) == 1 && slices.Min(c.data.Known) == slices.Max(c.data.Known) &&
+	return c.model.Neighbours == 0 && len(c.kernel.Variances) == 1 && slices.Min(c.data.Known) == slices.Max(c.data.Known) &&
 		len(without(without(c.free(), c.discrete...), c.variances()...)) == 0
 }
 

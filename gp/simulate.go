@@ -24,7 +24,8 @@ const (
 )
 
 // Simulation is a Gaussian process of mean zero, to be drawn exactly at up to
-// 12,000 distinct sites. For draws that honour data, see package kriging.
+// 12,000 distinct sites, or with Neighbours at any number.
+// For draws that honour data, see package kriging.
 type Simulation struct {
 	// Sites may repeat; repeats share the value of the process.
 	Sites geo.Sites
@@ -32,6 +33,9 @@ type Simulation struct {
 	Kernel Kernel
 	// Nugget is the variance of independent noise on each value. Zero means none.
 	Nugget float64
+	// Neighbours, if not zero, draws the nearest-neighbour (Vecchia) approximation:
+	// each value given that many earlier ones. 30 usually serve.
+	Neighbours int
 	// Draws is the number of independent draws. Zero means one.
 	Draws int
 	// Seed fixes the draws.
@@ -52,10 +56,13 @@ func (s Simulation) Draw(ctx context.Context) (*mat.Dense, error) {
 		return nil, fault.Input("gp: Simulation.Nugget is %g; give a finite variance of at least 0", s.Nugget)
 	case draws < 0:
 		return nil, fault.Input("gp: Simulation.Draws is %d; give a positive number", draws)
-	case distinct.Len() > maxSimulatedSites:
-		return nil, fault.TooLarge("gp: Simulation has %d distinct sites, and exact draws take at most %d; use fewer sites or a coarser grid", distinct.Len(), maxSimulatedSites)
+	case s.Neighbours == 0 && distinct.Len() > maxSimulatedSites:
+		return nil, fault.TooLarge("gp: Simulation has %d distinct sites, and exact draws take at most %d; set Neighbours for the nearest-neighbour approximation, or use fewer sites", distinct.Len(), maxSimulatedSites)
 	case draws > maxSimulatedValues/len(index):
 		return nil, fault.TooLarge("gp: %d draws at %d sites pass the limit of %d values; draw fewer at a time, with a new Seed each time", draws, len(index), maxSimulatedValues)
+	}
+	if err := checkNeighbours("Simulation", s.Neighbours, distinct.Len()); err != nil {
+		return nil, err
 	}
 	kernel, err := Bind(s.Kernel, distinct, 1)
 	if err != nil {
@@ -64,6 +71,9 @@ func (s Simulation) Draw(ctx context.Context) (*mat.Dense, error) {
 	c, err := kernel.Known()
 	if err != nil {
 		return nil, err
+	}
+	if s.Neighbours > 0 {
+		return s.drawNearest(ctx, covmat.Function(c), covmat.FromSites(distinct), index, draws)
 	}
 	work := dense.Work{Threads: parallel.Workers(s.Workers)}
 	root, rowOf, err := covarianceRoot(ctx, &work, covmat.Function(c), covmat.FromSites(distinct))

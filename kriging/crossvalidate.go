@@ -17,14 +17,15 @@ import (
 //
 // Without [Options.Neighbours] it is in closed form, at the cost of one matrix
 // inverse, and the coefficients are estimated again for each fold. The kernel
-// and nugget never are, so the scores of a fit are slightly optimistic.
+// and nugget never are, so the scores of a fit are slightly optimistic. A model
+// with Neighbours keeps the coefficients of all its records too.
 func CrossValidate[F gp.Marginal | *gp.Fit | *gp.Posterior](ctx context.Context, fit F, folds []int, options Options) (*Validation, error) {
 	options.Observation = true
 	options, err := options.resolved()
 	if err != nil {
 		return nil, err
 	}
-	g, err := newGaussianFit(fit, options)
+	g, err := newGaussianFit(ctx, fit, options)
 	if err != nil {
 		return nil, err
 	}
@@ -42,8 +43,11 @@ func CrossValidate[F gp.Marginal | *gp.Fit | *gp.Posterior](ctx context.Context,
 			targets.ErrorVariances[i] = 0
 		}
 	}
-	m := g.mixtureOf(g.withholder(parts))
-	r, err := newRun(m, targets, options)
+	withholder, err := g.withholder(ctx, parts)
+	if err != nil {
+		return nil, err
+	}
+	r, err := newRun(g.mixtureOf(withholder), targets, options)
 	if err != nil {
 		return nil, err
 	}
@@ -77,10 +81,13 @@ func (l withheld) marginals(w *scratch, b *batch, means dense.Matrix, variances 
 	return err
 }
 
-func (g *gaussianFit) withholder(parts partition) func(w *scratch, k int) (law, error) {
+func (g *gaussianFit) withholder(ctx context.Context, parts partition) (func(w *scratch, k int) (law, error), error) {
+	if g.nearby != nil {
+		return g.nearbyWithholder(ctx, parts)
+	}
 	all := span(0, len(g.data.Observed))
 	if g.isLocal() {
-		return g.localWithholder(parts, all)
+		return g.localWithholder(parts, all), nil
 	}
 	return func(w *scratch, k int) (law, error) {
 		s := new(system)
@@ -92,7 +99,7 @@ func (g *gaussianFit) withholder(parts partition) func(w *scratch, k int) (law, 
 			mean.Data[0], variance[0] = means[parts.row[record]], variances[parts.row[record]]
 			return nil
 		}}, err
-	}
+	}, nil
 }
 
 // smallFold is the largest fold that is cheaper to pass over in a search than to index without.

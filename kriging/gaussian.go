@@ -2,6 +2,7 @@ package kriging
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"reflect"
 	"sync"
@@ -26,19 +27,27 @@ type gaussianFit struct {
 	notes, warnings []string
 	// search indexes all the observed records, on first need.
 	search func() *search
+	// neighbours is the model's own count. If it is not zero, nearby predicts.
+	neighbours int
+	nearby     *nearby
 }
 
-func newGaussianFit[F Fit](fit F, options Options) (*gaussianFit, error) {
+func newGaussianFit[F Fit](ctx context.Context, fit F, options Options) (*gaussianFit, error) {
 	g := &gaussianFit{options: options}
 	g.search = sync.OnceValue(func() *search { return newSearch(g.data.Support, span(0, len(g.data.Observed))) })
 	var err error
 	switch fit := any(fit).(type) {
 	case gp.Marginal:
-		err = g.fromModel(fit)
+		if err = g.fromModel(fit); err == nil {
+			err = g.estimateTrend(ctx, fit)
+		}
 	case *gp.Fit:
 		err = g.fromEstimates(fit)
 	case *gp.Posterior:
 		err = g.fromDraws(fit)
+	}
+	if err == nil && g.neighbours > 0 {
+		err = g.indexNearby(ctx)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("kriging: %w", err)
@@ -48,13 +57,14 @@ func newGaussianFit[F Fit](fit F, options Options) (*gaussianFit, error) {
 			v.noise = v.nugget
 		}
 	}
-	if g.isLocal() {
+	if g.isLocal() && g.nearby == nil {
 		g.notes = append(g.notes, fmt.Sprintf("each target is predicted from its %d nearest records", options.Neighbours))
 	}
 	return g, nil
 }
 
 func (g *gaussianFit) checkData(m gp.Marginal) (err error) {
+	g.neighbours = m.Neighbours
 	g.data, err = records.Check(records.Data{Sites: m.Sites, Loadings: m.Loadings, Y: m.Y, Design: m.Design, Offset: m.Offset,
 		Nugget: m.Nugget, NuggetPrior: m.NuggetPrior, NoNugget: m.NoNugget, ErrorVariances: m.ErrorVariances, IDs: m.IDs})
 	return err
@@ -100,10 +110,14 @@ func (g *gaussianFit) fromEstimates(fit *gp.Fit) error {
 		return err
 	}
 	g.notes, g.warnings = []string{"plug-in prediction: the estimates of the kernel and nugget are taken as known"}, fit.Warnings()
-	p := len(g.data.Names)
 	if !g.isLocal() || g.options.Coefficients != nil {
 		return nil
 	}
+	return g.holdCoefficients(fit)
+}
+
+func (g *gaussianFit) holdCoefficients(fit *gp.Fit) error {
+	p := len(g.data.Names)
 	var cholesky mat.Cholesky
 	if !cholesky.Factorize(fit.CoefficientCovariance()) {
 		return fault.Numerical("the covariance of the fit's coefficients is singular; centre the covariates")
@@ -175,8 +189,9 @@ func knownNugget(m gp.Marginal) (float64, error) {
 	return 0, fault.Input("the nugget is not known; set Nugget or NoNugget, or predict from a fit of the model")
 }
 
+// isLocal reports whether a target may be predicted from only some of the records.
 func (g *gaussianFit) isLocal() bool {
-	return g.options.Neighbours > 0 && g.options.Neighbours < len(g.data.Observed)
+	return g.neighbours > 0 || g.options.Neighbours > 0 && g.options.Neighbours < len(g.data.Observed)
 }
 
 func (g *gaussianFit) mixture(targets Targets) (*mixture, error) {
@@ -187,12 +202,15 @@ func (g *gaussianFit) mixture(targets Targets) (*mixture, error) {
 }
 
 func (g *gaussianFit) mixtureOf(build func(w *scratch, k int) (law, error)) *mixture {
-	return &mixture{laws: len(g.values), shared: 1, law: build, link: glm.Identity{},
+	return &mixture{laws: len(g.values), shared: 1, law: build, link: glm.Identity{}, inSequence: g.nearby != nil,
 		sites: g.data.Sites, design: g.data.Design, hasOffset: g.data.Offset != nil, notes: g.notes, warnings: g.warnings}
 }
 
 // conditioner chooses how the model is conditioned on its records.
 func (g *gaussianFit) conditioner() func(w *scratch, k int) (law, error) {
+	if g.nearby != nil {
+		return func(_ *scratch, k int) (law, error) { return g.nearbyLaw(k), nil }
+	}
 	if g.isLocal() {
 		return func(_ *scratch, k int) (law, error) {
 			return &local{gaussian: &g.values[k], search: g.search(), neighbours: g.options.Neighbours}, nil

@@ -17,6 +17,8 @@ type Joint struct {
 	// Draws has a row for each simulation and a column for each target.
 	Draws *mat.Dense
 	// Mean and Covariance are exact on a linear scale, and otherwise those of the draws.
+	// Covariance is nil if a model with Neighbours has over 2,000 targets, or as
+	// many in the geometric mean of blocks and their sites.
 	Mean       []float64
 	Covariance *mat.SymDense
 	// Notes and Warnings are as in [Prediction].
@@ -39,6 +41,9 @@ func (j *Joint) Apply(function func(surface []float64) float64) []float64 {
 // blocks on a scale that is not linear. Its time grows with the cube of their
 // number, for each posterior draw. With [Options.Neighbours] it conditions on
 // all the targets' neighbours together.
+//
+// A model with Neighbours takes any number of targets, in linear time: each is
+// drawn given its nearest records and earlier targets.
 func PredictJoint[F Fit](ctx context.Context, fit F, targets Targets, options Options) (*Joint, error) {
 	r, err := start(ctx, fit, targets, options)
 	if err != nil {
@@ -48,6 +53,9 @@ func PredictJoint[F Fit](ctx context.Context, fit F, targets Targets, options Op
 	drawn := all
 	if r.simulated() {
 		drawn = all.nodes()
+	}
+	if r.inSequence && drawn.len() > maxDenseJoint/drawn.points.Len() {
+		return r.drawInSequence(ctx, all, drawn)
 	}
 	if drawn.len() > maxJoint {
 		return nil, fault.TooLarge("kriging: a joint prediction would draw %d values together, and the most is %d; use fewer targets or nodes, or Predict", drawn.len(), maxJoint)
@@ -84,6 +92,15 @@ func overflow(target string) error {
 	return fault.Numerical("kriging: the prediction at %s overflows; check its covariates and offset, and that Options.Scale suits the response", target)
 }
 
+// drawsUpTo returns the end of law k's share of count draws, which starts at first.
+func (r *run) drawsUpTo(k, first, count int) int {
+	end := first
+	for end < count && evenly(end, count, r.laws*r.shared) < (k+1)*r.shared {
+		end++
+	}
+	return end
+}
+
 // simulateAll fills draws, spreading them evenly over the components. On a
 // linear scale it adds the laws' average covariance to within. Laws come one at
 // a time, with the workers in the linear algebra, so that one matrix serves.
@@ -105,10 +122,7 @@ func (r *run) simulateAll(ctx context.Context, all, drawn *batch, draws, within 
 		for i := 0; i < n && r.linear(); i++ {
 			dense.Axpy(1/float64(r.laws), covariance.Row(i)[:i+1], within.Row(i))
 		}
-		end := first
-		for end < draws.Rows && evenly(end, draws.Rows, count) < (k+1)*r.shared {
-			end++
-		}
+		end := r.drawsUpTo(k, first, draws.Rows)
 		if end > first {
 			noise := deviations(w, stream.New(r.options.Seed, uint64(k)), covariance, end-first)
 			for s := first; s < end; s++ {

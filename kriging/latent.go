@@ -27,6 +27,8 @@ type latentFit struct {
 	// coefficients counts the leading columns of the draws that are β.
 	coefficients int
 	processes    []latentProcess
+	// anyExact says that some process has no Neighbours.
+	anyExact bool
 	// The columns of the variances of independent effects, which are drawn anew:
 	// for each site of a target, or once for a target.
 	perSite, perTarget []int
@@ -38,7 +40,7 @@ type latentFit struct {
 
 // latentMixture returns the predictive distribution of a hierarchical GLM. The
 // targets have passed their own check, and the options are resolved but for Draws.
-func latentMixture(_ context.Context, posterior *glm.Posterior, targets Targets, options Options) (*mixture, error) {
+func latentMixture(ctx context.Context, posterior *glm.Posterior, targets Targets, options Options) (*mixture, error) {
 	switch {
 	case posterior == nil || posterior.Draws() == nil:
 		return nil, fault.Input("kriging: the posterior is empty; give the result of Sample or Conditional")
@@ -49,7 +51,7 @@ func latentMixture(_ context.Context, posterior *glm.Posterior, targets Targets,
 	}
 	model := posterior.Hierarchical()
 	f := &latentFit{draws: posterior.Draws(), coefficients: len(posterior.Layout().Coefficients)}
-	sites, err := f.chooseEffects(posterior, targets, options)
+	sites, err := f.chooseEffects(ctx, posterior, targets, options)
 	if err != nil {
 		return nil, err
 	}
@@ -61,7 +63,7 @@ func latentMixture(_ context.Context, posterior *glm.Posterior, targets Targets,
 	if err != nil {
 		return nil, err
 	}
-	return &mixture{keep: keep, laws: len(f.rows) / f.shared, shared: f.shared, law: f.law, link: posterior.Likelihood().Link,
+	return &mixture{keep: keep, inSequence: len(f.processes) > 0 && !f.anyExact, laws: len(f.rows) / f.shared, shared: f.shared, law: f.law, link: posterior.Likelihood().Link,
 		sites: sites, design: model.Design, hasOffset: slices.ContainsFunc(model.Offset, func(offset float64) bool { return offset != 0 }),
 		notes: f.notes, warnings: posterior.Warnings()}, nil
 }

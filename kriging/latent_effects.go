@@ -1,6 +1,7 @@
 package kriging
 
 import (
+	"context"
 	"fmt"
 	"maps"
 	"slices"
@@ -49,7 +50,7 @@ func (p *latentProcess) view(b *batch) *batch {
 
 // chooseEffects sorts the model's effects into those that are kriged, drawn anew
 // and left out. It returns the sites that the targets must resemble.
-func (f *latentFit) chooseEffects(posterior *glm.Posterior, targets Targets, options Options) (geo.Sites, error) {
+func (f *latentFit) chooseEffects(ctx context.Context, posterior *glm.Posterior, targets Targets, options Options) (geo.Sites, error) {
 	effects, layouts := posterior.Hierarchical().Effects, posterior.Layout().Effects
 	included, err := includedEffects(effects, targets)
 	if err != nil {
@@ -68,7 +69,7 @@ func (f *latentFit) chooseEffects(posterior *glm.Posterior, targets Targets, opt
 		_, independent := valueOf[glm.IID](effect)
 		switch {
 		case wanted && isProcess:
-			if err := f.addProcess(process, layout, widest, targets.Weights[k], posterior.Likelihood().Scale, options); err != nil {
+			if err := f.addProcess(ctx, process, layout, widest, targets.Weights[k], posterior.Likelihood().Scale, options); err != nil {
 				return geo.Sites{}, fmt.Errorf("kriging: Effects[%d]: %w", k, err)
 			}
 		case wanted:
@@ -127,7 +128,7 @@ func widestProcess(effects []glm.Effect, among []int) (widest gp.Process, found 
 	return widest, found
 }
 
-func (f *latentFit) addProcess(process gp.Process, layout glm.EffectLayout, widest gp.Process, weights []float64, scale float64, options Options) (err error) {
+func (f *latentFit) addProcess(ctx context.Context, process gp.Process, layout glm.EffectLayout, widest gp.Process, weights []float64, scale float64, options Options) (err error) {
 	p := latentProcess{name: layout.Fields[0], parameters: f.columns(layout.Parameters), size: layout.Latent.Fields[0].Size, weights: weights}
 	p.firstValue, _ = f.draws.Index(p.name + "[1]")
 	if p.axes, err = axesAmong(process, widest); err != nil {
@@ -137,11 +138,17 @@ func (f *latentFit) addProcess(process gp.Process, layout glm.EffectLayout, wide
 		return err
 	}
 	var note string
-	if p.condition, note = conditionerOf(process, options); note != "" {
+	if process.Neighbours > 0 {
+		p.condition, note, err = nearbyConditioner(ctx, process, p.kernel, f.values(f.draws.Len()/2, p.parameters), options)
+	} else {
+		p.condition, note = conditionerOf(process, options)
+		f.anyExact = true
+	}
+	if note != "" {
 		f.notes = append(f.notes, p.name+" "+note)
 	}
 	f.processes = append(f.processes, p)
-	return nil
+	return err
 }
 
 // axesAmong finds each coordinate of a process among those of the widest, by

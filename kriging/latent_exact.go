@@ -20,7 +20,7 @@ type conditional interface {
 	addJoint(w *scratch, b *batch, means, covariance dense.Matrix) error
 }
 
-// conditionerOf chooses how a process is conditioned. A note follows its name.
+// conditionerOf serves a process that has no Neighbours. A note follows its name.
 func conditionerOf(process gp.Process, options Options) (c conditioner, note string) {
 	if options.Neighbours > 0 {
 		note = "was fitted exactly, so it is predicted from all its sites and Options.Neighbours is not used"

@@ -27,6 +27,8 @@ type mixture struct {
 	// law builds law k. It is called concurrently, and again for each chunk of
 	// targets. The result must not keep w.
 	law func(w *scratch, k int) (law, error)
+	// inSequence says that every law is sequential.
+	inSequence bool
 	// link gives the ResponseScale.
 	link glm.Link
 	// keep, if not nil, multiplies a component on the scale, at a row of the
@@ -58,7 +60,7 @@ func newMixture[F Fit](ctx context.Context, fit F, targets Targets, options Opti
 	if posterior, ok := any(fit).(*glm.Posterior); ok {
 		return latentMixture(ctx, posterior, targets, options)
 	}
-	model, err := newGaussianFit(fit, options)
+	model, err := newGaussianFit(ctx, fit, options)
 	if err != nil {
 		return nil, err
 	}
@@ -79,6 +81,7 @@ type scratch struct {
 	total, row, whitened, spread []float64
 	local                        neighbourhood
 	simulation                   simulator
+	plans                        plans
 	// warnings must not count or name targets, so that tiles merge.
 	warnings []string
 }

@@ -53,7 +53,8 @@ type Options struct {
 	// Coefficients are known values of β, for simple kriging. Nil estimates them
 	// and counts their uncertainty: ordinary or universal kriging.
 	Coefficients []float64
-	// Neighbours predicts each target from that many nearest records. Zero means all.
+	// Neighbours predicts each target from that many nearest records. Zero means all,
+	// or for a model with Neighbours twice as many as it has.
 	Neighbours int
 
 	// Draws is how many posterior draws are used, evenly spread over the chains.

@@ -40,7 +40,7 @@ func knownInputs(m gp.Marginal) []mcmc.Input {
 	for _, p := range kernel.Parameters {
 		theta = append(theta, p.Prior.Quantile(0.5))
 	}
-	return slices.Concat(modelinput.Records(m.Y, m.Offset, m.Design.Names(), design), gp.Process{Sites: m.Sites, Kernel: m.Kernel}.Inputs(glm.Data{Scale: 1}, theta),
+	return slices.Concat(modelinput.Records(m.Y, m.Offset, m.Design.Names(), design), gp.Process{Sites: m.Sites, Kernel: m.Kernel, Neighbours: m.Neighbours}.Inputs(glm.Data{Scale: 1}, theta),
 		[]mcmc.Input{modelinput.Computed("the nugget", []float64{nugget}), modelinput.Given("the error variances", m.ErrorVariances)})
 }
 

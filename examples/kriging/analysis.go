@@ -82,7 +82,7 @@ func (a *analysis) variogram(ctx context.Context, kernel gp.Kernel, nugget float
 }
 
 func (a *analysis) options(task string) kriging.Options {
-	options := kriging.Options{Observation: !a.signal, Neighbours: 2 * a.neighbours, Seed: a.Seed,
+	options := kriging.Options{Observation: !a.signal, Seed: a.Seed,
 		Progress: func(done, total int) { a.Status(fmt.Sprintf("%s: %.0f%%", task, 100*float64(done)/float64(total))) }}
 	if a.log {
 		options.Scale = kriging.ExpScale

@@ -67,9 +67,14 @@ func run(ctx context.Context, p *cli.Program, args []string) error {
 	}
 	a := analysis{Program: p, settings: s, model: model, places: places}
 	if s.method == "bayes" {
-		return a.bayes(ctx)
+		err = a.bayes(ctx)
+	} else {
+		err = a.likelihood(ctx)
 	}
-	return a.likelihood(ctx)
+	if errors.Is(err, gp.ErrTooLarge) && s.neighbours == 0 {
+		return fmt.Errorf("%w (here: -neighbours 30)", err)
+	}
+	return err
 }
 
 func (s *settings) check() error {
@@ -109,7 +114,7 @@ func (s *settings) read(p *cli.Program) (*geo.Table, error) {
 }
 
 func (s *settings) model(p *cli.Program, table *geo.Table) (m gp.Marginal, err error) {
-	m.Kernel = s.kernelWith(0, 0, 0)
+	m.Kernel, m.Neighbours = s.kernelWith(0, 0, 0), s.neighbours
 	if m.Sites, err = s.Sites(table); err != nil {
 		return m, err
 	}
