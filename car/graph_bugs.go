@@ -26,6 +26,9 @@ func parseBUGS(text string) (*Graph, error) {
 	if _, present := vectors["adj"]; !present || len(num) == 0 {
 		return nil, fault.Format("a WinBUGS graph needs both num = c(…) and adj = c(…); is the file cut short?")
 	}
+	if len(num) > maxAreas {
+		return nil, fault.TooLarge("num has %d areas, over the limit of %d", len(num), maxAreas)
+	}
 	if weights != nil && len(weights) != len(adj) {
 		return nil, fault.Format("weights has %d values and adj has %d; give one weight a link", len(weights), len(adj))
 	}

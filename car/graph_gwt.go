@@ -42,7 +42,10 @@ func parseGWT(words *wordScanner, head graphHeader) (*Graph, error) {
 	var areas areaIndex
 	var links []weightedLink
 	for fields := words.nextLine(); len(fields) > 0; fields = words.nextLine() {
-		if len(fields) != 3 {
+		if len(fields) > 3 {
+			return nil, fault.Format("line %d has more than two ids and a weight; check that no id holds a space", words.line)
+		}
+		if len(fields) < 3 {
 			return nil, fault.Format("line %d has %s, where a GWT file has two ids and a weight; is it cut short?", words.line, counted(len(fields), "field"))
 		}
 		weight, err := strconv.ParseFloat(fields[2], 64)

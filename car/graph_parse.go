@@ -89,11 +89,16 @@ func (s *wordScanner) next() string {
 	return word
 }
 
-// nextLine returns the words of the next line that has any.
+// keptFields is more words than any header or link has, so that a long line costs no memory.
+const keptFields = 16
+
+// nextLine returns the first keptFields words of the next line that has any.
 func (s *wordScanner) nextLine() []string {
 	var fields []string
 	for word := s.next(); word != ""; word = s.next() {
-		fields = append(fields, word)
+		if len(fields) < keptFields {
+			fields = append(fields, word)
+		}
 		if s.skipInLine(); strings.HasPrefix(s.text, "\n") {
 			break
 		}

@@ -63,7 +63,11 @@ func unzip(file *zip.File, limit int64) ([]byte, error) {
 	case file.UncompressedSize64 > uint64(limit):
 		return nil, fault.TooLarge("it claims %d bytes, over the limit of %d", file.UncompressedSize64, limit)
 	}
-	return textfile.Inflate(file.Open, limit)
+	data, err := textfile.Inflate(file.Open, limit)
+	if err != nil {
+		return nil, err
+	}
+	return textfile.Gunzip(data, limit)
 }
 
 // chooseMember prefers maps to tables, and tables to text, which is often a read-me.

@@ -1,6 +1,7 @@
 package delimited
 
 import (
+	"errors"
 	"slices"
 	"strings"
 
@@ -8,19 +9,23 @@ import (
 	"github.com/geohier/geohier/internal/numeral"
 )
 
-// sampled is the number of records from which the layout is judged.
-const sampled = 200
+// The layout is judged from at most this many records, and about this many cells.
+const (
+	sampled      = 200
+	sampledCells = 4 * MaxColumns
+)
 
 // layout is one way to read the top of a file.
 type layout struct {
 	delimiter byte
-	titles    int  // records above the header
-	width     int  // cells in the header
-	fitting   int  // records below the header with its width
-	torn      int  // as in scanner, for the header
-	rows      int  // records below the header
-	numbers   int  // cells below the header that are numbers
-	rowNames  bool // the header has no cell for the first column
+	titles    int   // records above the header
+	width     int   // cells in the header
+	fitting   int   // records below the header with its width
+	torn      int   // as in scanner, for the header
+	rows      int   // records below the header
+	numbers   int   // cells below the header that are numbers
+	rowNames  bool  // the header has no cell for the first column
+	err       error // what ended the sample early
 }
 
 // findLayout detects what is not given. A delimiter of 0 is unknown.
@@ -39,10 +44,10 @@ func survey(text string, delimiter byte, findHeader bool) layout {
 	s := scanner{text: text, delimiter: delimiter}
 	var records [][]string
 	var torn []int
-	for len(records) < sampled && s.next() {
+	for cells := 0; len(records) < sampled && cells < sampledCells && s.next(); cells += len(s.cells) {
 		records, torn = append(records, slices.Clone(s.cells)), append(torn, s.torn)
 	}
-	l := layout{delimiter: delimiter}
+	l := layout{delimiter: delimiter, err: s.err}
 	if len(records) == 0 {
 		return l
 	}
@@ -124,8 +129,12 @@ func looksLikeYears(record []string) bool {
 // detect chooses the delimiter that splits the header, and most rows alike.
 func detect(text string, findHeader bool) (layout, error) {
 	var best, rival layout
+	var tooWide error
 	for _, delimiter := range []byte{',', '\t', ';', '|'} {
 		l := survey(text, delimiter, findHeader)
+		if errors.Is(l.err, fault.ErrTooLarge) {
+			tooWide = l.err
+		}
 		if l.width < 2 {
 			continue
 		}
@@ -141,6 +150,9 @@ func detect(text string, findHeader bool) (layout, error) {
 	}
 	if best.width > 0 {
 		return best, nil
+	}
+	if tooWide != nil {
+		return best, tooWide
 	}
 	// Names hold spaces too, so these split only a table that is mostly numbers.
 	if l := survey(text, ' ', findHeader); l.width > 1 && l.rows > 0 && l.fitting == l.rows && 2*l.numbers > l.rows*l.width {

@@ -25,10 +25,13 @@ func (s *Shape[P]) add(geometry value, nested bool) error {
 	if kind == "GeometryCollection" && !nested {
 		return s.addCollection(geometry.member("geometries"))
 	}
-	add, known := map[string]func(value) error{
-		"Point": s.addPoint, "MultiPoint": s.addPoint, "Polygon": s.addPolygon, "MultiPolygon": s.addPolygon,
-	}[kind]
-	if !known {
+	var add func(value) error
+	switch kind {
+	case "Point", "MultiPoint":
+		add = s.addPoint
+	case "Polygon", "MultiPolygon":
+		add = s.addPolygon
+	default:
 		return fault.Format("geometry of type %.40q is not read; only points and polygons are", kind)
 	}
 	coordinates := geometry.member("coordinates")

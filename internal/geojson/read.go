@@ -21,7 +21,15 @@ type Property struct {
 	Name    string
 	Numeric bool // every value is a JSON number or null
 	Cells   []string
+
+	// Until the size of the table is known to be within its limit, Cells has no
+	// place for the features that lack the property, and gaps says where they are.
+	gaps []gap
+	rows int
 }
+
+// gap is a run of features without a property, before the cell of index at.
+type gap struct{ at, length int }
 
 // Collection is a decoded file.
 type Collection[P XY] struct {
@@ -36,15 +44,9 @@ type Collection[P XY] struct {
 
 // Read decodes a feature collection, a feature or a geometry, or a sequence of them.
 func Read[P XY](text string, maxCells int) (*Collection[P], error) {
-	objects, err := split(text)
-	if err != nil {
-		return nil, err
-	}
 	c := &Collection[P]{columns: map[string]int{}, ids: Property{Name: "id", Numeric: true}, maxCells: maxCells}
-	for _, object := range objects {
-		if err := c.addObject(object); err != nil {
-			return nil, err
-		}
+	if err := eachValue(text, c.addObject); err != nil {
+		return nil, err
 	}
 	if len(c.ids.Cells) > 0 {
 		for slices.ContainsFunc(c.Properties, func(p Property) bool { return strings.EqualFold(p.Name, c.ids.Name) }) {
@@ -53,36 +55,37 @@ func Read[P XY](text string, maxCells int) (*Collection[P], error) {
 		c.Properties = append(c.Properties, c.ids)
 	}
 	for j := range c.Properties {
-		c.Properties[j].pad(len(c.Shapes))
+		c.Properties[j].fillGaps(len(c.Shapes))
 	}
 	return c, nil
 }
 
-// split validates text, and returns its top-level values.
-func split(text string) ([]value, error) {
+// eachValue validates and visits the top-level values of text.
+func eachValue(text string, visit func(value) error) error {
 	// RFC 8142 starts each feature of a sequence with a record separator.
 	text = strings.ReplaceAll(text, "\x1e", " ")
 	if json.Valid([]byte(text)) {
-		return []value{value(strings.TrimSpace(text))}, nil
+		return visit(value(strings.TrimSpace(text)))
 	}
 	text = respellNonFinite(text)
-	var values []value
 	for decoder := json.NewDecoder(strings.NewReader(text)); ; {
 		var raw json.RawMessage
 		err := decoder.Decode(&raw)
 		var syntax *json.SyntaxError
 		switch {
 		case err == nil:
-			values = append(values, value(raw))
-		case err == io.EOF && len(values) > 0:
-			return values, nil
+			if err := visit(value(raw)); err != nil {
+				return err
+			}
+		case err == io.EOF && decoder.InputOffset() > 0:
+			return nil
 		case errors.As(err, &syntax):
 			// A decoder's offsets leave out what lies between values, so the faulty one is scanned again.
 			start := int(decoder.InputOffset())
 			errors.As(json.Unmarshal([]byte(text[start:]), &raw), &syntax)
-			return nil, fault.Format("line %d is not valid JSON: %v", textfile.Line(text, start+max(int(syntax.Offset)-1, 0)), syntax)
+			return fault.Format("line %d is not valid JSON: %v", textfile.Line(text, start+max(int(syntax.Offset)-1, 0)), syntax)
 		default:
-			return nil, fault.Format("the JSON ends too soon; the file is cut short")
+			return fault.Format("the JSON ends too soon; the file is cut short")
 		}
 	}
 }
@@ -168,7 +171,7 @@ func (c *Collection[P]) addFeature(feature value) error {
 		case "type":
 			isFeature = isFeature || member.text() == "Feature"
 		case "id":
-			if !member.isNull() {
+			if !member.isNull() && c.ids.rows <= row {
 				c.ids.set(row, member)
 			}
 		case "geometry":
@@ -204,7 +207,7 @@ func (c *Collection[P]) addProperties(row int, properties value) error {
 				return err
 			}
 		}
-		if len(c.Properties[j].Cells) > row {
+		if c.Properties[j].rows > row {
 			return fault.Format("feature %d has property %q twice; remove one", row+1, name)
 		}
 		c.Properties[j].set(row, cell)
@@ -221,9 +224,23 @@ func (c *Collection[P]) checkSize(rows int) error {
 }
 
 func (p *Property) set(row int, cell value) {
-	p.pad(row + 1)
-	p.Cells[row] = cell.text()
+	if row > p.rows {
+		p.gaps = append(p.gaps, gap{len(p.Cells), row - p.rows})
+	}
+	p.Cells, p.rows = append(p.Cells, cell.text()), row+1
 	p.Numeric = p.Numeric && (cell.isNumber() || cell.isNull())
 }
 
-func (p *Property) pad(rows int) { p.Cells = append(p.Cells, make([]string, rows-len(p.Cells))...) }
+// fillGaps gives the property a cell for each of rows features.
+func (p *Property) fillGaps(rows int) {
+	if len(p.Cells) == rows {
+		return
+	}
+	cells, from, to := make([]string, rows), 0, 0
+	for _, gap := range p.gaps {
+		to += copy(cells[to:], p.Cells[from:gap.at]) + gap.length
+		from = gap.at
+	}
+	copy(cells[to:], p.Cells[from:])
+	p.Cells, p.gaps = cells, nil
+}

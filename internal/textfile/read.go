@@ -9,6 +9,7 @@ import (
 	"compress/gzip"
 	"io"
 	"io/fs"
+	"os"
 
 	"github.com/geohier/geohier/internal/fault"
 )
@@ -36,14 +37,21 @@ func Bytes(r io.Reader, limit int64) ([]byte, error) {
 			if info.Size() > limit {
 				return nil, tooLarge(limit)
 			}
-			// A file in an archive can lie about its size, so a large one grows as it is read.
-			buffer.Grow(int(min(max(info.Size(), 0), 1<<24)) + bytes.MinRead)
+			size := max(info.Size(), 0)
+			if _, onDisk := file.(*os.File); !onDisk {
+				size = min(size, 1<<24) // a file in an archive can lie about its size
+			}
+			buffer.Grow(int(size) + bytes.MinRead)
 		}
 	}
 	if err := copyWithin(&buffer, r, limit); err != nil {
 		return nil, err
 	}
-	data := buffer.Bytes()
+	return Gunzip(buffer.Bytes(), limit)
+}
+
+// Gunzip decompresses data if it is gzip, and otherwise returns it as it is.
+func Gunzip(data []byte, limit int64) ([]byte, error) {
 	if !bytes.HasPrefix(data, []byte{0x1f, 0x8b}) {
 		return data, nil
 	}
