@@ -1,9 +1,6 @@
 package geo_test
 
 import (
-	"archive/zip"
-	"bytes"
-	"compress/gzip"
 	"errors"
 	"math"
 	"runtime"
@@ -12,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/geohier/geohier/geo"
+	"github.com/geohier/geohier/internal/filemaker"
 )
 
 var nan = math.NaN()
@@ -84,23 +82,9 @@ func reversed(ring geo.Ring) geo.Ring {
 	return ring
 }
 
-func gzipped(text string) string {
-	var out bytes.Buffer
-	w := gzip.NewWriter(&out)
-	must(w.Write([]byte(text)))
-	w.Close()
-	return out.String()
-}
+func gzipped(text string) string { return string(filemaker.Gzip([]byte(text))) }
 
-func zipped(files map[string][]byte) string {
-	var out bytes.Buffer
-	w := zip.NewWriter(&out)
-	for name, data := range files {
-		must(must(w.Create(name)).Write(data))
-	}
-	w.Close()
-	return out.String()
-}
+func zipped(files map[string][]byte) string { return string(filemaker.Zip(files)) }
 
 // wantFrugal fails if run allocates more than a few megabytes.
 func wantFrugal(t *testing.T, run func()) {

@@ -1,7 +1,6 @@
 package geo_test
 
 import (
-	"archive/zip"
 	"bytes"
 	"encoding/binary"
 	"fmt"
@@ -16,6 +15,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/geohier/geohier/geo"
+	"github.com/geohier/geohier/internal/filemaker"
 	"github.com/geohier/geohier/internal/testfiles"
 )
 
@@ -23,28 +23,7 @@ var little, big = binary.LittleEndian, binary.BigEndian
 
 // encodeShp writes a polygon record for each list of rings, and a null shape for nil.
 func encodeShp(records ...[]geo.Ring) (shp, shx []byte) {
-	shp, shx = make([]byte, 100), make([]byte, 100)
-	for i, rings := range records {
-		content := make([]byte, 4)
-		if rings != nil {
-			content = append(little.AppendUint32(nil, 5), make([]byte, 32)...)
-			points := slices.Concat(rings...)
-			content = little.AppendUint32(little.AppendUint32(content, uint32(len(rings))), uint32(len(points)))
-			start := 0
-			for _, ring := range rings {
-				content = little.AppendUint32(content, uint32(start))
-				start += len(ring)
-			}
-			content = must(binary.Append(content, little, points))
-		}
-		shx = big.AppendUint32(big.AppendUint32(shx, uint32(len(shp)/2)), uint32(len(content)/2))
-		shp = append(big.AppendUint32(big.AppendUint32(shp, uint32(i+1)), uint32(len(content)/2)), content...)
-	}
-	for _, file := range [][]byte{shp, shx} {
-		big.PutUint32(file, 9994)
-		big.PutUint32(file[24:], uint32(len(file)/2))
-	}
-	return shp, shx
+	return filemaker.Shp(filemaker.Polygon, records)
 }
 
 // encodeDbf takes records of 15 bytes: the deletion flag, NAME in 6 and CASES in 8.
@@ -297,12 +276,9 @@ func TestHeadersThatClaimGigabytes(t *testing.T) {
 		})
 	}
 	for claim, kind := range map[uint64]error{8 << 30: geo.ErrTooLarge, 900 << 20: geo.ErrFormat} {
-		var archive bytes.Buffer
-		w := zip.NewWriter(&archive)
-		must(must(w.CreateRaw(&zip.FileHeader{Name: "a.csv", CompressedSize64: 2, UncompressedSize64: claim})).Write([]byte("a\n")))
-		w.Close()
+		archive := filemaker.ZipClaiming("a.csv", claim)
 		wantFrugal(t, func() {
-			_, err := geo.Read(&archive)
+			_, err := geo.Read(bytes.NewReader(archive))
 			wantError(t, err, kind, "a.csv")
 		})
 	}

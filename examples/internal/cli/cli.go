@@ -49,17 +49,21 @@ func Main(name string, run func(ctx context.Context, p *Program, args []string) 
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop)
 	p := New(name, os.Stdout, os.Stderr)
-	err := run(ctx, p, os.Args[1:])
+	os.Exit(p.Finish(run(ctx, p, os.Args[1:])))
+}
+
+// Finish reports how a run ended, and returns the exit status.
+func (p *Program) Finish(err error) int {
 	p.Status("")
 	switch {
 	case err == nil || errors.Is(err, flag.ErrHelp):
+		return 0
 	case errors.Is(err, context.Canceled):
-		fmt.Fprintf(os.Stderr, "%s: interrupted\n", name)
-		os.Exit(130)
-	default:
-		fmt.Fprintf(os.Stderr, "%s: %s\n", name, strings.Join(strings.Fields(err.Error()), " "))
-		os.Exit(1)
+		fmt.Fprintf(p.Stderr, "%s: interrupted\n", p.Flags.Name())
+		return 130
 	}
+	fmt.Fprintf(p.Stderr, "%s: %s\n", p.Flags.Name(), asFlags.Replace(strings.Join(strings.Fields(err.Error()), " ")))
+	return 1
 }
 
 // Parse reads the flags, and checks that the results can be written before any time is spent on them.
@@ -91,7 +95,7 @@ func (p *Program) Printf(format string, args ...any) {
 // Warn prints each warning as a line of the report.
 func (p *Program) Warn(warnings []string) {
 	for _, warning := range warnings {
-		p.Printf("warning: %s", warning)
+		p.Printf("warning: %s", asFlags.Replace(warning))
 	}
 }
 

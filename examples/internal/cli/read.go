@@ -5,7 +5,11 @@ import (
 	"flag"
 	"fmt"
 	"iter"
+	"math"
+	"slices"
 	"strings"
+
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/geohier/geohier/geo"
 	"github.com/geohier/geohier/glm"
@@ -31,6 +35,21 @@ func (r *readingFlags) register(flags *flag.FlagSet) {
 	flags.IntVar(&r.HeaderLine, "header", 0, "`line` of a CSV file that names the columns (default: detected)")
 }
 
+// asFlags turns the library's remedies into those that a user of a program has.
+var asFlags = strings.NewReplacer(
+	"ReadOptions.Encoding", "-encoding",
+	"ReadOptions.Delimiter", "-delimiter",
+	"ReadOptions.Decimal", "-decimal",
+	"ReadOptions.HeaderLine or MaxBytes", "-header",
+	"ReadOptions.HeaderLine", "-header",
+	"choose one with ReadOptions.Member", "unpack it, and name one",
+	", or see ReadOptions.MaxBytes", "",
+	"JoinOptions.KeepUnmatched", "-keep-unmatched",
+	"JoinOptions.IgnoreExtra", "-ignore-extra",
+	"read the column with Table.Counts", "only a column of cases can hold one",
+	"drop it with Table.Select", "remove it",
+)
+
 // Read reads a table and prints its warnings.
 func (p *Program) Read(path string) (*geo.Table, error) {
 	table, err := p.reading.ReadFile(path)
@@ -38,6 +57,23 @@ func (p *Program) Read(path string) (*geo.Table, error) {
 		p.Warn(table.Warnings())
 	}
 	return table, err
+}
+
+// splitByGeometry lists the rows that have a point or a region, and those whose shape is null.
+func splitByGeometry(table *geo.Table) (with, without []int) {
+	points, regions := table.Points(), table.Regions()
+	for row := range table.Len() {
+		if points != nil && math.IsNaN(points[row].X) || regions != nil && regions[row] == nil {
+			without = append(without, row)
+		} else {
+			with = append(with, row)
+		}
+	}
+	return with, without
+}
+
+func noGeometry(rows []int) string {
+	return fmt.Sprintf("there is no geometry in %d of the rows, starting with row %d", len(rows), rows[0]+1)
 }
 
 // covariateNames yields each column that -covariates names, and whether it is a factor.
@@ -58,10 +94,11 @@ func (p *Program) Terms(table *geo.Table) ([]glm.Term, error) {
 	for name, isFactor := range p.covariateNames() {
 		switch {
 		case isFactor:
-			labels, err := table.Text(name)
+			labels, err := labelsOf(table, name)
 			if err != nil {
 				return nil, err
 			}
+			p.Warn(doubtfulLevels(name, labels))
 			terms = append(terms, glm.Factor(name, labels))
 		default:
 			values, err := table.Numbers(name)
@@ -75,6 +112,30 @@ func (p *Program) Terms(table *geo.Table) ([]glm.Term, error) {
 		}
 	}
 	return terms, nil
+}
+
+// labelsOf returns a column of categories, without the differences that cannot be seen.
+func labelsOf(table *geo.Table, name string) ([]string, error) {
+	labels, err := table.Text(name)
+	for i, label := range labels {
+		labels[i] = norm.NFC.String(strings.Join(strings.Fields(label), " "))
+	}
+	return labels, err
+}
+
+// doubtfulLevels names the categories that may be a gap or a slip of the keyboard.
+func doubtfulLevels(name string, labels []string) (warnings []string) {
+	spellings := map[string]string{}
+	for _, level := range slices.Compact(slices.Sorted(slices.Values(labels))) {
+		upper := strings.ToUpper(level)
+		if other, seen := spellings[upper]; seen {
+			warnings = append(warnings, fmt.Sprintf("%s has the categories %q and %q, which differ only in case", name, other, level))
+		} else if slices.Contains([]string{"NA", "N/A", "#N/A", "<NA>", "NAN", "NULL", "."}, upper) {
+			warnings = append(warnings, fmt.Sprintf("%q is taken as a category of %s, and not as missing", level, name))
+		}
+		spellings[upper] = level
+	}
+	return warnings
 }
 
 // Design returns an intercept and the columns that -covariates names.

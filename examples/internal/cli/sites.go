@@ -33,6 +33,20 @@ func (p *Program) SiteFlags() *SiteFlags {
 	return f
 }
 
+// ReadRecords reads -data. Where the geometry gives the sites, it leaves out the rows that have none.
+func (p *Program) ReadRecords(f *SiteFlags) (*geo.Table, error) {
+	table, err := p.Read(f.Data)
+	if err != nil || f.X != "" || f.Y != "" {
+		return table, err
+	}
+	placed, unplaced := splitByGeometry(table)
+	if len(unplaced) == 0 {
+		return table, nil
+	}
+	p.Warn([]string{noGeometry(unplaced) + "; these are left out, and later messages count the rows that remain"})
+	return table.Select(placed)
+}
+
 // Sites returns a site for each row, from the named columns or else the geometry.
 func (f *SiteFlags) Sites(table *geo.Table) (geo.Sites, error) {
 	xName, yName := cmp.Or(f.X, "x"), cmp.Or(f.Y, "y")
@@ -145,7 +159,7 @@ func (p *Program) typicalCovariates(f *SiteFlags, data *geo.Table, places *Place
 	for name, isFactor := range p.covariateNames() {
 		switch {
 		case isFactor:
-			labels, err := data.Text(name)
+			labels, err := labelsOf(data, name)
 			if err != nil {
 				return nil, err
 			}
