@@ -47,6 +47,15 @@ func (f Field) within(own span) Field {
 	}
 	given := f.Covariance
 	f.Covariance = func(theta []float64, dst *mat.Dense) error { return given(own.of(theta), dst) }
+	if derivative := f.Derivative; derivative != nil {
+		f.Derivative = func(theta []float64, k int, dst *mat.Dense) error {
+			if k < own.first || k >= own.end {
+				dst.Zero()
+				return nil
+			}
+			return derivative(own.of(theta), k-own.first, dst)
+		}
+	}
 	return f
 }
 

@@ -35,6 +35,9 @@ type Field struct {
 	// Covariance describes a field with a dense covariance matrix, of which it
 	// fills at least the diagonal and the lower triangle.
 	Covariance func(theta []float64, dst *mat.Dense) error
+	// Derivative is optional, and fills the same entries with the derivative of
+	// Covariance in theta[k]. Without it, maximum likelihood takes differences.
+	Derivative func(theta []float64, k int, dst *mat.Dense) error
 }
 
 // Loading adds Weight times a field's value number Index to the linear

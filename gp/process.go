@@ -58,14 +58,15 @@ func (e Process) Bind(data glm.Data) (glm.Latent, error) {
 	if err != nil {
 		return glm.Latent{}, err
 	}
-	kernel, err := bindKernel(e.Kernel, newDomain(distinct, data.Scale))
+	domain := newDomain(distinct, data.Scale)
+	kernel, err := bindKernel(e.Kernel, domain)
 	if err != nil {
 		return glm.Latent{}, err
 	}
 	field := glm.Field{Name: cmp.Or(e.Name, "process"), Size: distinct.Len(), Loadings: loadings}
 	latent := glm.Latent{Parameters: kernel.Parameters, Derived: kernel.Derived}
 	if points := covmat.FromSites(distinct); e.Neighbours == 0 {
-		field.Covariance = denseCovariance(kernel, points)
+		field.Covariance, field.Derivative = denseCovariance(kernel, points), denseDerivative(e.Kernel, domain, points)
 	} else {
 		if field.Precision, err = sparsePrecision(kernel, points, e.Neighbours); err != nil {
 			return glm.Latent{}, err

@@ -12,6 +12,7 @@ import (
 
 	"github.com/geohier/geohier/glm"
 	"github.com/geohier/geohier/internal/dense"
+	"github.com/geohier/geohier/internal/fault"
 	"github.com/geohier/geohier/internal/hyper"
 	"github.com/geohier/geohier/internal/latent"
 	"github.com/geohier/geohier/internal/regress"
@@ -59,7 +60,7 @@ func newProblem(model glm.Hierarchical, options Options, last string) (p *proble
 		family.Evaluate(theta[len(effects.Parameters):], eta, glm.Terms{LogDensity: logDensity, Score: score, Curvature: curvature})
 	}
 	for _, f := range effects.Fields {
-		spec.Fields = append(spec.Fields, latent.NewField(f.Size, f.Loadings, (*latent.Precision)(f.Precision), f.Covariance))
+		spec.Fields = append(spec.Fields, latent.NewField(f.Size, f.Loadings, (*latent.Precision)(f.Precision), f.Covariance).WithDerivative(f.Derivative))
 	}
 	engine, err := latent.Analyse(spec)
 	if err != nil {
@@ -67,6 +68,9 @@ func newProblem(model glm.Hierarchical, options Options, last string) (p *proble
 	}
 	p.likelihood = engine.NewLikelihood(p.orthogonalColumns(last), p.space, len(effects.Parameters))
 	p.origin = append(make([]float64, len(p.order)), p.space.Starts()[0]...)
+	if field, parameter, found := p.likelihood.FalseDerivative(p.origin); found {
+		return nil, fault.Input("mcml: the Derivative of field %s in %s is not that of its Covariance; correct it, or set it to nil", effects.Fields[field].Name, parameters[parameter].Name)
+	}
 	return p, nil
 }
 

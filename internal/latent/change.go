@@ -3,8 +3,6 @@ package latent
 import (
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/geohier/geohier/internal/dense"
 )
 
@@ -12,10 +10,13 @@ import (
 const differenceStep = 1e-4
 
 // change holds the derivatives, along one coordinate of θ, of the ingredients of
-// the score. Effects and families give none, so these are central differences.
+// the score. Those of precisions and families, which give none, are central differences.
 type change struct {
 	coordinate int
-	logDets    float64 // of the prior's log determinant less the posterior's
+	// logDets is that of the prior's log determinant less the posterior's. If only
+	// covariances change it is left to a trace, and byTrace says so.
+	logDets    float64
+	byTrace    bool
 	precision  []changedEntry
 	covariance []changedBlock
 	// A family's parameter moves the parabolas, and the likelihood itself between two values of θ.
@@ -52,8 +53,16 @@ func (l *Likelihood) changesAt(s *State, x []float64, held []bool, expand func(*
 
 func (l *Likelihood) changeAlong(s *State, x []float64, j int, expand func(*State)) (change, error) {
 	m, c, centre := l.model, change{coordinate: j}, x[j]
+	var err error
+	if c.sides, err = l.sidesOf(x, j); err != nil {
+		return c, err
+	}
 	if index, _ := l.space.Axis(j - l.columns.Rows); index >= l.familyFirst {
 		c.linear, c.weight = make([]float64, m.records), make([]float64, m.records)
+	} else if c.covariance, err = l.changedCovariances(s, x, j); err != nil {
+		return c, err
+	} else if c.byTrace = c.covariance != nil && s.samePrecisions(c.sides); c.byTrace {
+		return c, nil
 	}
 	const scale = 0.5 / differenceStep
 	var above []float64
@@ -62,7 +71,6 @@ func (l *Likelihood) changeAlong(s *State, x []float64, j int, expand func(*Stat
 		if err := l.place(s, x, expand); err != nil {
 			return c, err
 		}
-		c.sides[side] = slices.Clone(s.theta)
 		c.logDets += sign * scale * (s.priorLogDet - s.logDet)
 		if c.linear != nil {
 			dense.Axpy(sign*scale, s.linear, c.linear)
@@ -79,36 +87,36 @@ func (l *Likelihood) changeAlong(s *State, x []float64, j int, expand func(*Stat
 			c.precision = append(c.precision, changedEntry{int32(entry.row), int32(entry.col), scale * rise * entry.multiplicity / 2})
 		}
 	}
-	return c, c.differenceCovariances(s)
+	return c, nil
 }
 
-// differenceCovariances keeps the blocks that change.
-func (c *change) differenceCovariances(s *State) error {
-	for k, f := range s.model.Fields {
-		if f.Covariance == nil {
-			continue
-		}
-		above, below := dense.New(f.Size, f.Size), s.product.View(0, 0, f.Size, f.Size)
-		for side, dst := range [...]dense.Matrix{above, below} {
-			if err := f.Covariance(c.sides[side], dst); err != nil {
-				return err
-			}
-		}
-		changed := false
-		for i := range f.Size {
-			row := above.Row(i)[:i+1]
-			changed = changed || !slices.Equal(row, below.Row(i)[:i+1])
-			floats.Sub(row, below.Row(i)[:i+1])
-			floats.Scale(0.5/differenceStep, row)
-			for j, value := range row {
-				above.Set(j, i, value)
-			}
-		}
-		if changed {
-			c.covariance = append(c.covariance, changedBlock{s.model.places[k].first, above})
+// sidesOf returns θ a step above and a step below x, along coordinate j.
+func (l *Likelihood) sidesOf(x []float64, j int) (sides [2][]float64, err error) {
+	moved := slices.Clone(x)
+	for side, step := range [...]float64{differenceStep, -differenceStep} {
+		moved[j] = x[j] + step
+		if sides[side], err = l.theta(moved); err != nil {
+			return sides, err
 		}
 	}
-	return nil
+	return sides, nil
+}
+
+// samePrecisions reports whether two values of θ give the same precisions. It overwrites s.
+func (s *State) samePrecisions(sides [2][]float64) bool {
+	for k, f := range s.model.Fields {
+		if f.Precision == nil {
+			continue
+		}
+		place := s.model.places[k]
+		above, below := s.priorValues[place.firstEntry:place.lastEntry], s.values[place.firstEntry:place.lastEntry]
+		_, errAbove := f.Precision(sides[0], above)
+		_, errBelow := f.Precision(sides[1], below)
+		if errAbove != nil || errBelow != nil || !slices.Equal(above, below) {
+			return false
+		}
+	}
+	return true
 }
 
 // precisionForm returns aᵀQ′b.

@@ -32,10 +32,20 @@ func NewField[L anyLoading](size int, given []L, precision *Precision, covarianc
 		field.Rows, field.Cols, field.Precision, field.SumToZero = p.Rows, p.Cols, p.Fill, p.SumToZero
 		return field
 	}
-	field.Covariance = func(theta []float64, dst dense.Matrix) error {
-		var view mat.Dense
-		view.SetRawMatrix(blas64.General{Rows: dst.Rows, Cols: dst.Cols, Stride: dst.Stride, Data: dst.Data})
-		return covariance(theta, &view)
-	}
+	field.Covariance = func(theta []float64, dst dense.Matrix) error { return covariance(theta, viewOf(dst)) }
 	return field
+}
+
+// WithDerivative adds a glm.Field's Derivative, which may be nil.
+func (f Field) WithDerivative(derivative func(theta []float64, k int, dst *mat.Dense) error) Field {
+	if derivative != nil && f.Covariance != nil {
+		f.Derivative = func(theta []float64, k int, dst dense.Matrix) error { return derivative(theta, k, viewOf(dst)) }
+	}
+	return f
+}
+
+func viewOf(m dense.Matrix) *mat.Dense {
+	var view mat.Dense
+	view.SetRawMatrix(blas64.General{Rows: m.Rows, Cols: m.Cols, Stride: m.Stride, Data: m.Data})
+	return &view
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -223,8 +224,10 @@ func (s *Sample) Weigh(ctx context.Context, x []float64, held []bool, each int) 
 		return nil, scores, err
 	}
 	logRatios, scores = make([]float64, Chains*each), dense.New(Chains*each, len(x))
+	var common []float64
+	var once sync.Once
 	return logRatios, scores, s.eachChain(ctx, x, func(w *scorer, chain int) error {
-		common := w.commonScore(changes)
+		once.Do(func() { common = w.commonScore(changes) })
 		return w.eachBlock(ctx, each, func(first int) {
 			from, to, rows := chain*s.z.Rows/Chains+first, chain*each+first, w.whitened.Rows
 			copy(w.whitened.Data, s.z.Data[from*s.z.Stride:])

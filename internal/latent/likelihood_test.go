@@ -46,8 +46,25 @@ func skewedLikelihood(t *testing.T, c gaussianCase) (l *Likelihood, x []float64)
 	return m.NewLikelihood(c.spec.Columns, space, 1), append(slices.Repeat([]float64{0.2}, c.spec.Columns.Rows), -0.4, 0.3)
 }
 
-func TestLaplaceGradientMatchesDifferences(t *testing.T) {
+// gradientCases adds, to each case that has a covariance, one in which θ[0] moves
+// the covariances alone and they give their derivatives.
+func gradientCases() map[string]gaussianCase {
+	cases := gaussianCases()
 	for name, c := range gaussianCases() {
+		for k, f := range c.spec.Fields {
+			if f.Covariance == nil {
+				c.spec.Fields[k].Precision = func(_, values []float64) (float64, error) { return f.Precision([]float64{1}, values) }
+				continue
+			}
+			c.spec.Fields[k].Derivative = func(_ []float64, _ int, dst dense.Matrix) error { return f.Covariance([]float64{1}, dst) }
+			cases[name+", by derivatives"] = c
+		}
+	}
+	return cases
+}
+
+func TestLaplaceGradientMatchesDifferences(t *testing.T) {
+	for name, c := range gradientCases() {
 		l, x := skewedLikelihood(t, c)
 		got := make([]float64, len(x))
 		if err := l.LaplaceGradient(x, make([]bool, len(x)), got); err != nil {
@@ -66,7 +83,7 @@ func TestLaplaceGradientMatchesDifferences(t *testing.T) {
 // The score and the slope of a draw's log weight differ draw by draw, but not on average.
 func TestScoresMatchTheSlopesOfTheWeights(t *testing.T) {
 	const each, h = 400, 1e-6
-	for name, c := range gaussianCases() {
+	for name, c := range gradientCases() {
 		l, x := skewedLikelihood(t, c)
 		s, err := l.Draw(t.Context(), x, each, 1, 1)
 		if err != nil {

@@ -1,6 +1,8 @@
 package latent
 
 import (
+	"sync"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/geohier/geohier/internal/dense"
@@ -133,12 +135,16 @@ func (w *scorer) commonScore(changes []change) []float64 {
 	for j := range w.columns.Rows {
 		score[j] = dense.Dot(w.columns.Row(j), w.slope)
 	}
+	information := sync.OnceValue(w.state.marginalInformation)
 	for _, c := range changes {
 		twice := c.logDets - c.precisionForm(w.mean.sparse, w.mean.sparse)
 		for _, block := range c.covariance {
 			pull := w.meanPull[block.first:]
 			for i := range block.Rows {
 				twice += pull[i] * dense.Dot(block.Row(i), pull)
+			}
+			if c.byTrace {
+				twice -= block.traceWith(information())
 			}
 		}
 		score[c.coordinate] = twice / 2

@@ -32,6 +32,8 @@ type Field struct {
 
 	// Covariance fills the lower triangle.
 	Covariance func(theta []float64, dst dense.Matrix) error
+	// Derivative may be nil. It fills the lower triangle for θ[k].
+	Derivative func(theta []float64, k int, dst dense.Matrix) error
 }
 
 // Loading adds Weight times value Index to the predictor of Record.
