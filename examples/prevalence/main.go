@@ -79,7 +79,7 @@ func (a *analysis) prepare(ctx context.Context) (err error) {
 		a.Printf("%s", simulationNotice)
 		table, err = simulateSurvey(ctx)
 	} else {
-		table, err = a.Read(a.Data)
+		table, err = a.ReadRecords(a.settings.SiteFlags)
 	}
 	if err != nil {
 		return err
