@@ -22,19 +22,9 @@ type rule struct {
 // discretise cuts a region into small cells, weighs them and merges them into
 // nodes. Its errors continue a sentence that names the region.
 func discretise(region geo.Region, options BlockOptions) (rule, error) {
-	if err := checkRegion(region, options.LonLat); err != nil {
+	_, space, shape, err := interior(region, options.LonLat)
+	if err != nil {
 		return rule{}, err
-	}
-	var space frame = plane{}
-	if options.LonLat {
-		var err error
-		if region, space, err = onSphere(region); err != nil {
-			return rule{}, err
-		}
-	}
-	shape, ok := trapezoid.New(region)
-	if !ok {
-		return rule{}, fault.TooLarge("crosses itself more than %d times; check the order of its vertices", trapezoid.MaxCrossings)
 	}
 	count := 16 * options.Nodes
 	if options.Density != nil {
@@ -44,20 +34,9 @@ func discretise(region geo.Region, options BlockOptions) (rule, error) {
 	if len(cells) == 0 {
 		return rule{}, fault.Input("has an area of %g; drop it, or add it as a point with Blocks.WithPoints", shape.Area)
 	}
-	var masses []mass
-	for _, cell := range cells {
-		m := space.weigh(cell)
-		if options.Density != nil {
-			point := space.point(m.at)
-			density := options.Density(point)
-			if !(density >= 0) || notFinite(density) {
-				return rule{}, fault.Input("has a Density of %g at (%g, %g); it must be finite and not negative", density, point.X, point.Y)
-			}
-			m.weight *= density
-		}
-		if m.weight > 0 {
-			masses = append(masses, m)
-		}
+	masses, err := weighCells(cells, space, options.Density)
+	if err != nil {
+		return rule{}, err
 	}
 	if masses == nil {
 		return rule{}, fault.Input("has a Density of zero throughout, so no average; drop it, or give it a small density")
@@ -67,6 +46,42 @@ func discretise(region geo.Region, options BlockOptions) (rule, error) {
 		r.points, r.masses, r.size = append(r.points, space.point(node.at)), append(r.masses, node.weight), r.size+node.weight
 	}
 	return r, nil
+}
+
+// interior checks a region and finds its inside. It also returns the region in the coordinates of that shape.
+func interior(region geo.Region, lonLat bool) (_ geo.Region, space frame, shape *trapezoid.Shape, err error) {
+	if err := checkRegion(region, lonLat); err != nil {
+		return nil, nil, nil, err
+	}
+	if space = (plane{}); lonLat {
+		if region, space, err = onSphere(region); err != nil {
+			return nil, nil, nil, err
+		}
+	}
+	shape, ok := trapezoid.New(region)
+	if !ok {
+		return nil, nil, nil, fault.TooLarge("crosses itself more than %d times; check the order of its vertices", trapezoid.MaxCrossings)
+	}
+	return region, space, shape, nil
+}
+
+// weighCells returns the cells that have a mass under a density, which may be nil.
+func weighCells(cells []trapezoid.Cell, space frame, density func(geo.Point) float64) (masses []mass, err error) {
+	for _, cell := range cells {
+		m := space.weigh(cell)
+		if density != nil {
+			point := space.point(m.at)
+			value := density(point)
+			if !(value >= 0) || notFinite(value) {
+				return nil, fault.Input("has a Density of %g at (%g, %g); it must be finite and not negative", value, point.X, point.Y)
+			}
+			m.weight *= value
+		}
+		if m.weight > 0 {
+			masses = append(masses, m)
+		}
+	}
+	return masses, nil
 }
 
 func checkRegion(region geo.Region, lonLat bool) error {
@@ -80,7 +95,7 @@ func checkRegion(region geo.Region, lonLat bool) error {
 		}
 		// Files often pass the limits by a rounding error.
 		if lonLat && (p.X < -180.001 || p.X > 360.001 || math.Abs(p.Y) > 90.001) {
-			return fault.Input("has the vertex (%g, %g), which is no longitude and latitude; unset BlockOptions.LonLat for projected coordinates", p.X, p.Y)
+			return fault.Input("has the vertex (%g, %g), which is no longitude and latitude; unset LonLat for projected coordinates", p.X, p.Y)
 		}
 	}
 	return nil
