@@ -62,7 +62,10 @@ func runStudy(t *testing.T, truth map[string]float64, repeat func(s study, rng *
 func (s study) fit(t *testing.T, rng *rand.Rand, model glm.Hierarchical, theta, eta []float64) (glm.Hierarchical, *glm.Posterior) {
 	model.Y = make([]float64, len(eta))
 	must(model.Family.Bind(glm.Data{Y: model.Y})).Simulate(rng, theta, eta, model.Y)
-	posterior := must(model.Sample(t.Context(), mcmc.Options{Seed: rng.Uint64(), Chains: 2, Draws: 1000}))
+	posterior := must(model.Sample(t.Context(), mcmc.Options{Seed: rng.Uint64()}))
+	if summary := posterior.Summary(); !summary.Converged {
+		t.Errorf("the default run did not converge:\n%v", summary)
+	}
 	for name, value := range s.truth {
 		e := mcmc.Summarise(name, must(posterior.Draws().Values(name)), 1, 0)
 		if s.errors[name] = append(s.errors[name], (e.Median-value)/e.SD); e.Lower <= value && value <= e.Upper {

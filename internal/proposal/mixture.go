@@ -11,12 +11,15 @@ import (
 
 const (
 	freedom      = 8    // of the t components: tails heavier than the target's keep the chain from sticking
-	defenceShare = 0.08 // weight of the wide component
+	defenceShare = 0.04 // weight of the wide component
 	defenceScale = 2.0
+	axialShare   = 0.08 // weight of the component whose coordinates are independent
 )
 
 // Mixture is an independence proposal: a mixture of multivariate t
-// distributions, one of them wide. It is not safe for concurrent use.
+// distributions, the last of them wide, and of independent t's with two degrees
+// of freedom. Those reach far along one axis at a time, which is where the log of
+// a variance that may be zero has its tail. It is not safe for concurrent use.
 type Mixture struct {
 	components []component
 	scratch    []float64
@@ -125,6 +128,13 @@ func seedComponents(draws [][]float64, whole component, count int) []component {
 
 // Draw writes a proposal to dst.
 func (m *Mixture) Draw(rng *rand.Rand, dst []float64) {
+	if rng.Float64() < axialShare {
+		whole := m.components[len(m.components)-1]
+		for k, centre := range whole.centre {
+			dst[k] = centre + rng.NormFloat64()*math.Sqrt(whole.shape.covariance.At(k, k)/rng.ExpFloat64())
+		}
+		return
+	}
 	u, c := rng.Float64(), m.components[0]
 	for _, c = range m.components {
 		if u -= c.weight; u < 0 {
@@ -138,12 +148,22 @@ func (m *Mixture) Draw(rng *rand.Rand, dst []float64) {
 	c.shape.draw(rng, c.centre, c.scale*math.Sqrt(freedom/chiSquare), dst)
 }
 
-// LogDensity returns the log density of Draw, up to a constant.
+// LogDensity returns the log density of Draw.
 func (m *Mixture) LogDensity(x []float64) float64 {
 	dim, total := float64(len(x)), 0.0
 	for _, c := range m.components {
 		distance := c.shape.distance(x, c.centre, m.scratch) / (c.scale * c.scale)
 		total += c.weight * math.Exp(-c.shape.halfLogDet-dim*math.Log(c.scale)-(freedom+dim)/2*math.Log1p(distance/freedom))
 	}
-	return math.Log(total)
+	above, _ := math.Lgamma((freedom + dim) / 2)
+	below, _ := math.Lgamma(freedom / 2)
+	total *= math.Exp(above - below - dim/2*math.Log(freedom*math.Pi))
+
+	whole, axial := m.components[len(m.components)-1], 1.0
+	for k, centre := range whole.centre {
+		variance := whole.shape.covariance.At(k, k)
+		base := 2 + (x[k]-centre)*(x[k]-centre)/variance
+		axial /= base * math.Sqrt(base*variance)
+	}
+	return math.Log((1-axialShare)*total + axialShare*axial)
 }

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/geohier/geohier/internal/stream"
+	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 )
 
@@ -52,5 +53,22 @@ func TestWalkLearnsScalesFarFromOne(t *testing.T) {
 	}
 	if ratio := walk.shape.covariance.At(1, 1) / walk.shape.covariance.At(0, 0) / 1e8; ratio < 0.1 || ratio > 10 {
 		t.Errorf("learnt variance ratio is %g times the true one", ratio)
+	}
+}
+
+// The mean of p/q under draws of q is 1 for any density p, if q's is the stated one.
+func TestMixtureDrawsFromItsDensity(t *testing.T) {
+	rng, x := stream.New(1), make([]float64, 2)
+	mixture := NewMixture([]float64{1, -2}, mat.NewSymDense(2, []float64{4, 1, 1, 0.5}))
+	for _, centre := range [][2]float64{{1, -2}, {-9, -2}} {
+		ratios := make([]float64, 400_000)
+		for i := range ratios {
+			mixture.Draw(rng, x)
+			distance := math.Hypot(x[0]-centre[0], x[1]-centre[1])
+			ratios[i] = math.Exp(-distance*distance/2-mixture.LogDensity(x)) / (2 * math.Pi)
+		}
+		if mean, sd := stat.MeanStdDev(ratios, nil); math.Abs(mean-1) > 4*sd/math.Sqrt(float64(len(ratios))) {
+			t.Errorf("a density around %v integrates to %g", centre, mean)
+		}
 	}
 }
