@@ -197,9 +197,4 @@ func (f frame) paintLeftAxis(d device, t ticks) {
 	}
 }
 
-// quantile returns the value a share p of the way through sorted values.
-func quantile(sorted []float64, p float64) float64 {
-	return sorted[int(math.Round(p*float64(len(sorted)-1)))]
-}
-
 func sortedCopy(values []float64) []float64 { return slices.Sorted(slices.Values(values)) }

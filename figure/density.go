@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/geohier/geohier/internal/empirical"
 	"github.com/geohier/geohier/mcmc"
 )
 
@@ -92,7 +93,7 @@ func newSmoother(sorted []float64) (s smoother, ok bool) {
 	if s.high-s.low <= max(1e-12*max(-s.low, s.high), smallestValue) {
 		return s, false
 	}
-	low, high := quantile(sorted, 0.005), quantile(sorted, 0.995)
+	low, high := empirical.Quantile(sorted, 0.005), empirical.Quantile(sorted, 0.995)
 	if bulk := high - low; bulk > max(1e-12*max(-low, high), smallestValue) {
 		if low-s.low > bulk {
 			s.low = low
@@ -102,7 +103,7 @@ func newSmoother(sorted []float64) (s smoother, ok bool) {
 		}
 	}
 	spread := stat.StdDev(sorted, nil)
-	if quartiles := quantile(sorted, 0.75) - quantile(sorted, 0.25); quartiles > 0 {
+	if quartiles := empirical.Quantile(sorted, 0.75) - empirical.Quantile(sorted, 0.25); quartiles > 0 {
 		spread = min(spread, quartiles/1.34)
 	}
 	s.bandwidth = min(max(0.9*spread*math.Pow(float64(len(sorted)), -0.2), s.step()), s.high-s.low)

@@ -20,6 +20,8 @@ type Posterior struct {
 	// byRecord lists each record's loadings, indexed by column of the draws. It
 	// is nil if the fields have running summaries in place of draws.
 	byRecord [][]Loading
+	// coefficients holds their draws by column, which every record needs.
+	coefficients [][]float64
 }
 
 func newPosterior(b *bound, draws *mcmc.Draws) *Posterior {
@@ -28,6 +30,9 @@ func newPosterior(b *bound, draws *mcmc.Draws) *Posterior {
 		return p
 	}
 	p.byRecord = make([][]Loading, len(b.model.Y))
+	for j := range b.coefficients {
+		p.coefficients = append(p.coefficients, draws.Column(nil, j))
+	}
 	first := b.reported()
 	for _, f := range b.fields {
 		for _, l := range f.Loadings {
@@ -93,11 +98,10 @@ func (p *Posterior) predictor(record int) []float64 {
 	for i := range eta {
 		eta[i] = p.bound.model.Offset[record]
 	}
-	var column []float64
-	for j := range p.bound.coefficients {
-		column = p.draws.Column(column, j)
+	for j, column := range p.coefficients {
 		dense.Axpy(p.bound.design.At(record, j), column, eta)
 	}
+	var column []float64
 	for _, l := range p.byRecord[record] {
 		column = p.draws.Column(column, l.Index)
 		dense.Axpy(l.Weight, column, eta)
@@ -132,6 +136,10 @@ func (p *Posterior) PredictorMarginal(record int) (mcmc.Marginal, error) {
 
 // FittedMarginal is to [Posterior.Fitted] as PredictorMarginal is to Predictor.
 func (p *Posterior) FittedMarginal(record int) (mcmc.Marginal, error) {
+	if p.byRecord != nil {
+		values, err := p.Fitted(record)
+		return mcmc.NewMarginal(values), err
+	}
 	eta, err := p.PredictorMarginal(record)
 	return eta.Map(p.bound.likelihood.Link.Mean), err
 }

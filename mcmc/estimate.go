@@ -7,6 +7,8 @@ import (
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/geohier/geohier/internal/empirical"
 )
 
 const defaultLevel = 0.95
@@ -57,9 +59,9 @@ func (w *workspace) summarise(name string, values []float64, chains int, level f
 		return e
 	}
 	sorted := w.sort(values)
-	e.Median = quantile(sorted, 0.5)
+	e.Median = empirical.Quantile(sorted, 0.5)
 	if level = cmp.Or(level, defaultLevel); isProbability(level) {
-		e.Lower, e.Upper = quantile(sorted, (1-level)/2), quantile(sorted, (1+level)/2)
+		e.Lower, e.Upper = empirical.Quantile(sorted, (1-level)/2), empirical.Quantile(sorted, (1+level)/2)
 	}
 	if sorted[0] == sorted[len(sorted)-1] {
 		e.Mean, e.SD, e.MCSE = sorted[0], 0, 0
@@ -88,7 +90,7 @@ func (w *workspace) summarise(name string, values []float64, chains int, level f
 
 	e.TailESS = nan
 	for _, p := range [...]float64{0.05, 0.95} {
-		indicateBelow(w.transformed, values, quantile(sorted, p), sorted[len(sorted)-1])
+		indicateBelow(w.transformed, values, empirical.Quantile(sorted, p), sorted[len(sorted)-1])
 		if size := w.effectiveSize(split(w.transformed), half); size < e.TailESS || math.IsNaN(e.TailESS) {
 			e.TailESS = size
 		}
@@ -115,19 +117,6 @@ func indicateBelow(dst, values []float64, limit, largest float64) {
 		}
 		dst[i] = float64(below)
 	}
-}
-
-// quantile interpolates between order statistics, as R's type 7.
-func quantile(sorted []float64, p float64) float64 {
-	// The position counts from 1 and the conversions forbid fused operations,
-	// so that it rounds as in R: the tail ESS turns on exact comparisons.
-	position := 1 + float64(float64(len(sorted)-1)*p)
-	whole, fraction := math.Modf(position)
-	below := sorted[int(whole)-1]
-	if fraction == 0 || sorted[int(whole)] == below {
-		return below
-	}
-	return float64((1-fraction)*below) + float64(fraction*sorted[int(whole)])
 }
 
 // meanVariance returns the mean and the unbiased variance, which is exactly zero for a constant.

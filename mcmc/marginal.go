@@ -3,7 +3,6 @@ package mcmc
 import (
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/geohier/geohier/internal/empirical"
 	"github.com/geohier/geohier/internal/running"
@@ -19,9 +18,7 @@ import (
 type Marginal struct {
 	Mean, SD float64
 
-	values []float64
-	sorted func() []float64
-
+	values  []float64
 	summary *binned
 }
 
@@ -39,11 +36,7 @@ func marginalOf(values []float64) Marginal {
 	if len(values) == 0 || slices.ContainsFunc(values, math.IsNaN) {
 		return Marginal{Mean: math.NaN(), SD: math.NaN()}
 	}
-	m := Marginal{Mean: values[0], values: values, sorted: sync.OnceValue(func() []float64 {
-		sorted := slices.Clone(values)
-		slices.Sort(sorted)
-		return sorted
-	})}
+	m := Marginal{Mean: values[0], values: values}
 	if len(values) > 1 {
 		mean, variance := meanVariance(values)
 		m.Mean, m.SD = mean, math.Sqrt(variance)
@@ -69,7 +62,7 @@ func (m Marginal) Quantile(p float64) float64 {
 	case isProbability(p) && m.summary != nil:
 		return m.summary.transform(m.summary.Quantile(p))
 	case isProbability(p) && m.values != nil:
-		return quantile(m.sorted(), p)
+		return empirical.UnsortedQuantile(m.values, p)
 	}
 	return math.NaN()
 }
