@@ -9,6 +9,7 @@ import (
 	"github.com/geohier/geohier/geo"
 	"github.com/geohier/geohier/glm"
 	"github.com/geohier/geohier/internal/fault"
+	"github.com/geohier/geohier/internal/fingerprint"
 	"github.com/geohier/geohier/mcmc"
 )
 
@@ -63,6 +64,7 @@ type PoissonGammaFit struct {
 
 	posteriors []gammaPosterior
 	summary    glm.Summary
+	inputs     fingerprint.Print
 }
 
 // Fit returns the posterior of every area's risk.
@@ -84,6 +86,14 @@ func (m PoissonGamma) Fit(ctx context.Context) (*PoissonGammaFit, error) {
 	if err != nil {
 		return nil, err
 	}
+	if fit.inputs, err = m.fingerprint(counts); err != nil {
+		return nil, err
+	}
+	return m.update(ctx, fit, counts)
+}
+
+// update completes a fit that has its prior and its summary.
+func (m PoissonGamma) update(ctx context.Context, fit *PoissonGammaFit, counts []countRange) (*PoissonGammaFit, error) {
 	fit.LogLikelihood, fit.Warnings = fit.summary.LogLikelihood, slices.Clone(fit.summary.Warnings)
 	fit.Weights, fit.posteriors = make([]float64, len(counts)), make([]gammaPosterior, len(counts))
 	for i, count := range counts {

@@ -1,6 +1,9 @@
 package kriging
 
 import (
+	"cmp"
+	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/geohier/geohier/glm"
@@ -27,7 +30,8 @@ func sourceOf[F Fit](fit F, whole fingerprint.Print, o Options) ([]byte, error) 
 		inputs = drawnInputs(fit.Hierarchical().Y, fit.Draws())
 	}
 	seed := []float64{float64(o.Seed >> 48), float64(uint16(o.Seed >> 32)), float64(uint16(o.Seed >> 16)), float64(uint16(o.Seed))}
-	inputs = append(inputs, modelinput.Given("Options.Seed", seed), modelinput.Given("Options.Coefficients", o.Coefficients))
+	inputs = append(inputs, modelinput.Given("Options.Seed", seed), modelinput.Given("Options.Coefficients", o.Coefficients),
+		modelinput.Given("Options.Simulations", []float64{float64(cmp.Or(o.Simulations, defaultSimulations))}))
 	source := slices.Concat(whole, fingerprint.Of(inputs))
 	return container.Marshal(sourceKind, source.Transfer)
 }
@@ -41,7 +45,19 @@ func knownInputs(m gp.Marginal) []mcmc.Input {
 		theta = append(theta, p.Prior.Quantile(0.5))
 	}
 	return slices.Concat(modelinput.Records(m.Y, m.Offset, m.Design.Names(), design), gp.Process{Sites: m.Sites, Kernel: m.Kernel, Neighbours: m.Neighbours}.Inputs(glm.Data{Scale: 1}, theta),
-		[]mcmc.Input{modelinput.Computed("the nugget", []float64{nugget}), modelinput.Given("the error variances", m.ErrorVariances)})
+		[]mcmc.Input{modelinput.Computed("the nugget", []float64{nugget}), modelinput.Given("the error variances", m.ErrorVariances),
+			loadingInput("the loadings", m.Loadings, len(m.Y), m.Sites.Len())})
+}
+
+func loadingInput(name string, loadings []glm.Loading, records, sites int) mcmc.Input {
+	if loadings == nil {
+		return modelinput.Computed(name, nil)
+	}
+	v, sums := modelinput.Vector(sites), make([]float64, records)
+	for _, l := range loadings {
+		sums[l.Record] += l.Weight * v[l.Index]
+	}
+	return modelinput.Computed(name, sums)
 }
 
 // drawnInputs needs only the last draw, which any change to the model or the run moves.
@@ -55,9 +71,20 @@ func (t Targets) identity() fingerprint.Print {
 		return t.whole
 	}
 	rows, _ := t.rows()
-	inputs := []mcmc.Input{modelinput.Given("the targets' sites", t.Sites.Coordinates()), modelinput.Given("the targets' offset", t.Offset)}
-	if design, err := t.Design.Matrix(rows); err == nil && design != nil {
-		inputs = append(inputs, modelinput.Given("the targets' design", design.RawMatrix().Data))
+	inputs := []mcmc.Input{
+		modelinput.Given("the targets' sites", t.Sites.Coordinates()), modelinput.Given("the targets' offset", t.Offset),
+		modelinput.Given("the targets' error variances", t.ErrorVariances), loadingInput("the targets' loadings", t.Loadings, t.Len(), t.Sites.Len()),
+	}
+	for k, design := range []glm.Design{t.Design, t.ZeroDesign} {
+		if matrix, err := design.Matrix(rows); err == nil && matrix != nil {
+			inputs = append(inputs, modelinput.Given([]string{"the targets' design", "the targets' ZeroDesign"}[k], matrix.RawMatrix().Data))
+		}
+	}
+	for _, effect := range slices.Sorted(slices.Values(t.Effects)) {
+		inputs = append(inputs, modelinput.Given(fmt.Sprint("the targets' effect ", effect), nil))
+	}
+	for _, effect := range slices.Sorted(maps.Keys(t.Weights)) {
+		inputs = append(inputs, modelinput.Given(fmt.Sprintf("the targets' Weights[%d]", effect), t.Weights[effect]))
 	}
 	return fingerprint.Of(inputs)
 }

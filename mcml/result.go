@@ -8,6 +8,7 @@ import (
 
 	"github.com/geohier/geohier/glm"
 	"github.com/geohier/geohier/internal/fault"
+	"github.com/geohier/geohier/internal/fingerprint"
 	"github.com/geohier/geohier/mcmc"
 )
 
@@ -36,8 +37,9 @@ type Result struct {
 
 	method          string
 	notes, warnings []string
-	options         Options          // resolved, and without Progress
-	model           glm.Hierarchical // zero for an Unnormalised model
+	options         Options           // resolved, and without Progress
+	model           glm.Hierarchical  // zero for an Unnormalised model
+	unnormalised    fingerprint.Print // nil for any other
 }
 
 // Estimate describes one coefficient or parameter.

@@ -87,6 +87,7 @@ func (m Unnormalised[Y]) Fit(ctx context.Context, options Options) (*Result, err
 	}
 	best.value, best.converged = math.NaN(), best.converged && best.regular
 	r := newResult("Unnormalised density by Monte Carlo maximum likelihood", quantities, best, options)
+	r.unnormalised = m.fingerprint(r)
 	if !r.Converged {
 		r.warn("the fit did not converge, so do not rely on these estimates; the data may be so extreme that there is no maximum, or the simulator may mix poorly")
 	}

@@ -2,7 +2,8 @@
 // weighted sums over blocks of each input, and compares them with a tolerance, so
 // that rounding on another machine is no difference, and a real one can be located.
 //
-// Everything here is part of the file format, and must not change.
+// Everything here is part of the file format, and must not change. A field that a
+// model gains later may add an input only when it is set, or old files would be refused.
 package fingerprint
 
 import (
@@ -99,8 +100,12 @@ func (p *Print) Transfer(s container.Section) {
 // Differences says how p differs from a saved print, as "Y (at value 3), ...". It is empty if they agree.
 func (p Print) Differences(saved Print) string {
 	var found []string
-	for _, d := range p {
-		if k := saved.index(d.name); k < 0 {
+	sameNames := slices.EqualFunc(p, saved, func(a, b digest) bool { return a.name == b.name })
+	for k, d := range p {
+		if !sameNames { // otherwise a name may be repeated
+			k = saved.index(d.name)
+		}
+		if k < 0 {
 			found = append(found, d.name+" (not in the file)")
 		} else if where := d.difference(saved[k]); where != "" {
 			found = append(found, d.name+" ("+where+")")
@@ -111,7 +116,7 @@ func (p Print) Differences(saved Print) string {
 			found = append(found, d.name+" (only in the file)")
 		}
 	}
-	if found == nil && !slices.EqualFunc(p, saved, func(a, b digest) bool { return a.name == b.name }) {
+	if found == nil && !sameNames {
 		return "the order of the covariates or parameters"
 	}
 	if len(found) > listed {

@@ -52,3 +52,12 @@ func TestDifferences(t *testing.T) {
 		}
 	}
 }
+
+func TestRepeatedNames(t *testing.T) {
+	of := func(second float64) Print {
+		return Of([]input{{Name: "x", Values: []float64{1}}, {Name: "x", Values: []float64{second}}})
+	}
+	if same, other := of(2).Differences(of(2)), of(2).Differences(of(3)); same != "" || other != "x (first at value 1)" {
+		t.Errorf("got %q and %q", same, other)
+	}
+}

@@ -1,5 +1,6 @@
 // Package savecheck tests saving, checkpoints and merging with real processes,
-// which are the test binary run again.
+// which are the test binary run again. Its own tests cover every kind of file and
+// every sampler, and open the files of testdata/saved.
 package savecheck
 
 import (
@@ -64,18 +65,25 @@ func Run(t *testing.T, job Job) bool {
 	t.Helper()
 	encoded, err := json.Marshal(job)
 	must(t, err)
-	binary, err := os.Executable()
-	must(t, err)
-	child := exec.CommandContext(t.Context(), binary, "-test.run=^"+strings.ReplaceAll(regexp.QuoteMeta(t.Name()), "/", "$/^")+"$")
-	child.Env = append(os.Environ(), jobVariable+"="+string(encoded), "GORACE=atexit_sleep_ms=0")
-	output, err := child.CombinedOutput()
-	if errors.Is(err, syscall.ENOEXEC) {
-		t.Skip("an emulated test binary cannot run itself")
-	}
+	output, err := Rerun(t, jobVariable+"="+string(encoded), "-test.run=^"+strings.ReplaceAll(regexp.QuoteMeta(t.Name()), "/", "$/^")+"$")
 	if err != nil && !bytes.HasSuffix(output, []byte(lastWords)) {
 		t.Fatalf("%v\n%s", err, output)
 	}
 	return err == nil
+}
+
+// Rerun runs the test binary again, with one more setting in its environment, and returns its output.
+func Rerun(t *testing.T, setting string, arguments ...string) ([]byte, error) {
+	t.Helper()
+	binary, err := os.Executable()
+	must(t, err)
+	child := exec.CommandContext(t.Context(), binary, arguments...)
+	child.Env = append(os.Environ(), setting, "GORACE=atexit_sleep_ms=0")
+	output, err := child.CombinedOutput()
+	if errors.Is(err, syscall.ENOEXEC) {
+		t.Skip("an emulated test binary cannot run itself")
+	}
+	return output, err
 }
 
 // Sample samples a model that calls tick as it works.
