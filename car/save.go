@@ -2,6 +2,8 @@ package car
 
 import (
 	"fmt"
+	"math"
+	"slices"
 
 	"github.com/geohier/geohier/internal/container"
 	"github.com/geohier/geohier/internal/fault"
@@ -44,10 +46,26 @@ func (m Regression) LoadFit(path string) (*Fit, error) {
 		return nil, err
 	}
 	f := &Fit{form: m.Form, inputs: m.fingerprint(data)}
-	if err := container.Load(path, fitKind, f.transfer); err != nil {
+	err = container.Load(path, fitKind, func(s container.Section) {
+		f.transfer(s)
+		f.requireSizes(s, data.y, len(m.Design.Names()))
+	})
+	if err != nil {
 		return nil, fmt.Errorf("car: %w", err)
 	}
 	return f, nil
+}
+
+func (f *Fit) requireSizes(s container.Section, y []float64, coefficients int) {
+	var missing []int
+	for area, value := range y {
+		if math.IsNaN(value) {
+			missing = append(missing, area)
+		}
+	}
+	s.Require("coefficients/count", len(f.Coefficients) == coefficients)
+	s.Require("fitted", len(f.Trend) == len(y) && len(f.Fitted) == len(y) && len(f.Residuals) == len(y))
+	s.Require("predictions/count", slices.EqualFunc(f.Predictions, missing, func(p Prediction, area int) bool { return p.Area == area }))
 }
 
 func (f *Fit) transfer(s container.Section) {

@@ -51,7 +51,11 @@ func (m Model) LoadFit(path string) (*Fit, error) {
 		return nil, fault.Input("glm: the family's parameter %s has no prior; give it one", l.Parameters[i].Name)
 	}
 	f := &Fit{design: m.Design, link: l.Link, hasOffset: m.Offset != nil}
-	err = container.Load(path, fitKind, func(s container.Section) { f.transfer(s, func() { f.inputs = m.fingerprint(l, x, f.theta) }) })
+	err = container.Load(path, fitKind, func(s container.Section) {
+		f.transfer(s, func() { f.inputs = m.fingerprint(l, x, f.theta) })
+		s.Require("parameters/count", len(f.Coefficients) == len(f.beta) && len(f.theta) == len(l.Parameters) && len(f.Parameters) == len(l.Parameters))
+		s.Require("fitted", len(f.Fitted) == len(m.Y) && len(f.Residuals) == len(m.Y) && len(f.Predictions) == len(m.Y))
+	})
 	if err != nil {
 		return nil, fmt.Errorf("glm: %w", err)
 	}

@@ -4,19 +4,25 @@ import (
 	"fmt"
 	"math"
 	"reflect"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/geohier/geohier/glm"
 	"github.com/geohier/geohier/internal/savecheck"
+	"github.com/geohier/geohier/mcmc"
 )
 
 func TestLoadedFitPredictsTheSame(t *testing.T) {
 	y := []float64{1, 9, 4, 0, 15, math.NaN(), 2, 3, 21, 0}
 	design := orPanic(glm.NewDesign(glm.Covariate("x", []float64{0, 1, 2, 3, 4, 5, 6, 7, 8, 9})))
 	later := orPanic(design.ForRecords(glm.Covariate("x", []float64{2.5, 12})))
-	families := []glm.Family{glm.Gaussian{}, glm.Poisson{}, glm.NegativeBinomial{}}
+	families := []glm.Family{
+		glm.Gaussian{}, glm.Poisson{}, glm.NegativeBinomial{}, glm.Binomial{Trials: slices.Repeat([]float64{30}, 10)},
+		glm.Gaussian{ErrorVariances: slices.Repeat([]float64{2}, 10)}, glm.ZeroInflated{Family: glm.Poisson{}},
+		glm.Gaussian{Noise: glm.OnSD(mcmc.Fixed{Value: 2})}, glm.ZeroInflated{Family: glm.NegativeBinomial{}, Design: design},
+	}
 	for k, family := range families {
 		model := glm.Model{Family: family, Y: y, Design: design, Level: 0.9}
 		fit := orPanic(model.Fit(t.Context()))

@@ -59,7 +59,11 @@ func TestLoadedFitsPredictTheSame(t *testing.T) {
 	path := savecheck.Path(t, latent)
 	predictsTheSame(t, must(counts.LoadPosterior(path)), latent, targets)
 	other, _ := savedSurvey(2)
-	for words, process := range map[string]gp.Process{"the coordinates of Effects[0]": {Sites: other.Sites}, "the kernel of Effects[0]": {Sites: model.Sites, Kernel: gp.Spherical{}}} {
+	for words, process := range map[string]gp.Process{
+		"the coordinates of Effects[0]": {Sites: other.Sites},
+		"the kernel of Effects[0]":      {Sites: model.Sites, Kernel: gp.Spherical{}},
+		"Neighbours of Effects[0]":      {Sites: model.Sites, Neighbours: 5},
+	} {
 		counts.Effects[0] = process
 		_, err := counts.LoadPosterior(path)
 		savecheck.Refused(t, err, glm.ErrInput, words)
@@ -98,4 +102,16 @@ func TestTilesFromSeparateProcessesMerge(t *testing.T) {
 		_, err := kriging.MergePrediction(c.paths...)
 		savecheck.Refused(t, err, kriging.ErrInput, c.words...)
 	}
+}
+
+func TestTilesOfOtherBlocksAreRefused(t *testing.T) {
+	model, targets := savedSurvey(1)
+	model.Kernel, model.Nugget = gp.Exponential{Variance: 1, Range: 0.3}, 0.1
+	tile := func(index int, weight float64) *kriging.Prediction {
+		targets.Loadings = []glm.Loading{{Record: 0, Index: 0, Weight: 1}, {Record: 1, Index: 1, Weight: weight}, {Record: 1, Index: 2, Weight: 1 - weight}}
+		return must(kriging.Predict(t.Context(), model, must(targets.Tile(index, 2)), kriging.Options{}))
+	}
+	must(kriging.Merge(tile(0, 0.5), tile(1, 0.5)))
+	_, err := kriging.Merge(tile(0, 0.5), tile(1, 0.6))
+	savecheck.Refused(t, err, kriging.ErrInput, "the targets' loadings")
 }

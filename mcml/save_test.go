@@ -1,6 +1,7 @@
 package mcml_test
 
 import (
+	"math/rand/v2"
 	"reflect"
 	"testing"
 
@@ -31,4 +32,21 @@ func TestLoadedFitGivesTheSameDraws(t *testing.T) {
 		_, err := mcml.LoadFit(other, path)
 		savecheck.Refused(t, err, mcml.ErrInput, words, path)
 	}
+}
+
+func TestUnnormalisedFitLoadsAgainstItsModelOnly(t *testing.T) {
+	model := mcml.Unnormalised[float64]{
+		Parameters: []mcml.Parameter{{Name: "mean"}}, Data: 0.7, Warmup: 1,
+		LogDensity: func(theta []float64, y float64) float64 { return theta[0]*y - y*y/2 },
+		Simulate:   func(rng *rand.Rand, theta []float64, _ float64) float64 { return theta[0] + rng.NormFloat64() },
+	}
+	path := savecheck.Path(t, must(model.Fit(t.Context(), mcml.Options{Draws: 100}))(t))
+	model.Parameters[0].Start = 3 // a start plays no part
+	must(model.LoadFit(path))(t)
+	model.Data = 2
+	_, err := model.LoadFit(path)
+	savecheck.Refused(t, err, mcml.ErrInput, "LogDensity or Data", path)
+	_, err = mcml.LoadFit(glm.Hierarchical{Family: glm.Poisson{}, Y: []float64{1, 2}}, path)
+	savecheck.Refused(t, err, mcml.ErrInput, "another model")
+	savecheck.Refused(t, new(mcml.Result).Save(path), mcml.ErrInput, "no fit")
 }

@@ -90,9 +90,10 @@ func (s survey) addAreal(all map[string]kind) {
 }
 
 func (s survey) addLatent(all map[string]kind) {
+	onSphere := kriging.Targets{Sites: must(geo.NewLonLatSites([]float64{0.1, 0.5, 0.7}, []float64{0.2, 0.6, 0.3})), Design: s.targets.Design}
 	process := s.prevalence(nil, gp.Process{Sites: s.sites}, glm.IID{})
 	all["binomial_process"], all["binomial_process_laplace"] = sampled(process).at(s.targets), maximised(mcml.Laplace, process)
-	all["binomial_neighbours"] = sampled(s.prevalence(glm.Probit{}, gp.Process{Sites: s.lonLat, Kernel: gp.Matern{Smoothness: 1.5}, Neighbours: 5}))
+	all["binomial_neighbours"] = sampled(s.prevalence(glm.Probit{}, gp.Process{Sites: s.lonLat, Kernel: gp.Matern{Smoothness: 1.5}, Neighbours: 5})).at(onSphere)
 	all["binomial_proper"] = sampled(s.prevalence(glm.CLogLog{}, car.Proper{Graph: s.graph}))
 	inflated := s.counts(car.Simultaneous{Weights: car.RowStandardised(s.nearest)})
 	inflated.Family = glm.ZeroInflated{Family: glm.NegativeBinomial{Exposure: s.expected}}
@@ -112,12 +113,18 @@ func (s survey) addGaussian(all map[string]kind) {
 	with := func(sites geo.Sites, kernel gp.Kernel) gp.Marginal {
 		return gp.Marginal{Sites: sites, Y: s.measured, Design: s.design, Kernel: kernel}
 	}
-	matern := with(s.sites, gp.Matern{})
+	matern := with(s.sites, gp.Matern{Smoothness: 1.2})
 	all["gp_reml"] = fittedWith(gp.FitOptions{Method: gp.REML, Starts: 1}, matern.Fit, matern.LoadFit).at(s.targets)
 	all["gp_marginal"] = sampled(with(s.sites, gp.Matern{SmoothnessPrior: mcmc.Discrete{Values: []float64{0.7, 1.5}}})).at(s.targets)
 	all["gp_hierarchical"] = sampled(gp.Hierarchical(with(s.sites, gp.Exponential{RangePrior: gp.OnDecay(mcmc.Uniform{Min: 1, Max: 9})}))).at(s.targets)
 	all["gp_anisotropic"] = sampled(with(s.lonLat, gp.Anisotropic{Kernel: gp.Spherical{VariancePrior: glm.OnVariance(mcmc.InverseGamma{Shape: 2, Scale: 1})}}))
 	all["gp_space_time"] = sampled(with(s.timed, gp.SpaceTime{Space: gp.Sum{gp.Gaussian{Range: 0.3}, gp.PoweredExponential{Range: 0.1}}}))
+
+	nearest := with(s.sites, nil)
+	nearest.Neighbours = 5
+	all["gp_neighbours_ml"] = fittedWith(gp.FitOptions{}, nearest.Fit, nearest.LoadFit).at(s.targets)
+	all["gp_neighbours"] = sampled(nearest).at(s.targets)
+	all["gp_conjugate"] = sampled(gp.Conjugate{Marginal: nearest}).at(s.targets)
 
 	known := with(s.sites, gp.Exponential{Variance: 1, Range: 0.3})
 	known.Nugget = 0.1
