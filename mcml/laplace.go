@@ -61,48 +61,7 @@ func (p *problem) searchLaplace(ctx context.Context) (best optimum, start []floa
 	if best, err = p.climbLaplace(ctx, start, make([]bool, len(start)), fineGain); err != nil {
 		return best, nil, err
 	}
-	if best.held = p.flatAxes(best); slices.Contains(best.held, true) {
-		best = p.restart(ctx, best)
-	}
-	surface, _ := p.surface(ctx, best.x, best.held)
-	best.covariance, best.regular = invertWithin(axesOf(best.held), surface.Curvature(pick(best.x, best.held)))
-	return best, start, ctx.Err()
-}
-
-// otherStarts returns points from which to doubt a boundary. With no variance at
-// one range there may be some at another, and a flat stretch may end in a rise.
-func (p *problem) otherStarts(ctx context.Context, first optimum) [][]float64 {
-	starts := [][]float64{slices.Clone(first.x), slices.Clone(first.x)}
-	highest := first.value + flatness
-	for j, flat := range first.held {
-		if !flat {
-			continue
-		}
-		starts[0][j], starts[1][j] = p.origin[j]-2, p.origin[j]+2
-		for shift := -reach; shift <= reach && ctx.Err() == nil; shift += probeStep {
-			x := p.moved(first.x, j, p.origin[j]+float64(shift))
-			if value := p.laplaceAt(x); value > highest && p.trusts(x) {
-				starts, highest = append(starts[:2], x), value
-			}
-		}
-	}
-	return starts
-}
-
-// restart looks for a higher point than one at a boundary.
-func (p *problem) restart(ctx context.Context, first optimum) optimum {
-	best, none := first, make([]bool, len(first.x))
-	for _, start := range p.otherStarts(ctx, first) {
-		other, err := p.climbLaplace(ctx, start, none, roughGain)
-		if err != nil || other.value < best.value+flatness || !p.trusts(other.x) {
-			continue
-		}
-		if other, err = p.climbLaplace(ctx, other.x, none, fineGain); err == nil {
-			best = other
-			best.held = p.flatAxes(best)
-		}
-	}
-	return best
+	return p.highestPeak(ctx, best), start, ctx.Err()
 }
 
 // laplaceAt is −Inf where the approximation fails.
