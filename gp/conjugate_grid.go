@@ -6,11 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/geohier/geohier/internal/dense"
 	"github.com/geohier/geohier/internal/fault"
-	"github.com/geohier/geohier/internal/vecchia"
 	"github.com/geohier/geohier/mcmc"
 )
 
@@ -98,68 +94,4 @@ func (g *conjugateGrid) edgeWarnings() (warnings []string) {
 		}
 	}
 	return warnings
-}
-
-// crossValidate gives all the chance to the point that predicts best. The
-// coefficients and the variance are those of all the records.
-func (g *conjugateGrid) crossValidate(ctx context.Context, labels []int, workers int) error {
-	points, n := g.data.Support.Points, len(g.data.Observed)
-	var folds [][]int
-	foldOf, number := make([]int, n), map[int]int{}
-	for row, record := range g.data.Observed {
-		if _, seen := number[labels[record]]; !seen {
-			number[labels[record]], folds = len(folds), append(folds, nil)
-		}
-		foldOf[row] = number[labels[record]]
-		folds[foldOf[row]] = append(folds[foldOf[row]], row)
-	}
-	if len(folds) < 2 {
-		return fault.Input("gp: Conjugate.Folds puts all the records with a response in one fold; give at least two")
-	}
-	likeliest := g.points[floats.MaxIdx(g.chances)].theta
-	predictor, err := vecchia.NewPredictor(ctx, points, g.kernel.metric(likeliest[:g.nugget()], points), g.model.Neighbours)
-	if err != nil {
-		return err
-	}
-	withheld, err := predictor.Withhold(ctx, folds, workers)
-	if err != nil {
-		return err
-	}
-	plan, scores := withheld.Separately(points, func(row int) int { return foldOf[row] }), make([]float64, len(g.points))
-	for k, p := range g.points {
-		if scores[k], err = g.logScore(ctx, plan, p, workers); err != nil {
-			return g.explainNearest(err)
-		}
-	}
-	best := floats.MaxIdx(scores)
-	clear(g.chances)
-	g.chances[best] = 1
-	g.notes = append(g.notes, g.held(g.points[best].theta, fmt.Sprintf("cross-validation in %d folds", len(folds))))
-	return nil
-}
-
-// logScore is twice the log density of the records under their predictions, up to a constant.
-func (g *conjugateGrid) logScore(ctx context.Context, plan *vecchia.Plan, p gridPoint, workers int) (score float64, err error) {
-	c, err := g.recordCovariance(p.theta)
-	if err != nil {
-		return 0, err
-	}
-	weights, err := plan.Weigh(ctx, c, nil, workers)
-	if err != nil {
-		return 0, err
-	}
-	n, posterior := len(g.data.Observed), g.posteriorOf(p)
-	beta, residuals, predicted, variances := make([]float64, len(g.data.Names)), dense.New(n, 1), dense.New(n, 1), make([]float64, n)
-	p.trend.coefficients(beta, nil)
-	g.meanResiduals(residuals.Data, beta)
-	weights.Means(predicted, residuals)
-	weights.Variances(variances)
-	for i, share := range variances {
-		variance, miss := (share+c.Nugget)*posterior.Scale/posterior.Shape, residuals.Data[i]-predicted.Data[i]
-		if variance == 0 {
-			return math.Inf(-1), nil
-		}
-		score -= math.Log(variance) + miss*miss/variance
-	}
-	return score, nil
 }

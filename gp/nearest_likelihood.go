@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/geohier/geohier/internal/covmat"
 	"github.com/geohier/geohier/internal/fault"
 	"github.com/geohier/geohier/internal/parallel"
@@ -102,6 +104,36 @@ func (w *nearestWhitener) whiten(theta []float64, dst *whitened) error {
 	dst.logDet, dst.leastShare = sums.LogDet, sums.LeastShare
 	copy(dst.cross.Data, sums.Cross.Data)
 	return nil
+}
+
+// nearestLogLikelihood is LogLikelihood under the approximation.
+func (p *Posterior) nearestLogLikelihood(ctx context.Context) (*mat.Dense, error) {
+	b, draws, n := p.bound, p.draws.Len(), len(p.bound.data.Observed)
+	if draws > maxSimulatedValues/n {
+		return nil, fault.TooLarge("gp: LogLikelihood would hold %d draws of %d records, and the most is %d values; cross-validate with package kriging", draws, n, maxSimulatedValues)
+	}
+	basis, err := b.flatBasis()
+	if err != nil {
+		return nil, err
+	}
+	w, err := b.newNearestWhitener(ctx, basis, p.workers)
+	if err != nil {
+		return nil, err
+	}
+	terms := mat.NewDense(draws, n, nil)
+	err = parallel.For(ctx, p.workers, draws, func(_, draw int) error {
+		beta, theta := b.splitRow(p.draws.Row(nil, draw))
+		c, err := b.recordCovariance(theta)
+		if err != nil {
+			return err
+		}
+		b.meanResiduals(terms.RawRowView(draw), beta)
+		return b.explainNearest(w.data.LeaveOneOut(c, terms.RawRowView(draw)))
+	})
+	if err != nil {
+		return nil, err
+	}
+	return terms, nil
 }
 
 // explainNearest names the record at which a factorisation failed.

@@ -18,6 +18,9 @@ import (
 // of [Posterior.Draws]. It leaves out the mean and the nugget. For a [Marginal]
 // model each row is drawn given its β and covariance, at twice the cost of a step
 // of the sampler. A [Hierarchical] model returns the draws that it kept, whatever the seed.
+//
+// It uses the exact kernel even if the model has Neighbours, and so takes up to 5,000
+// records. For more, use kriging.PredictJoint.
 func (p *Posterior) Process(ctx context.Context, seed uint64) (*mcmc.Draws, error) {
 	return p.composeRecords(ctx, "process", seed, func([]float64, []float64, float64, *rand.Rand) {})
 }
@@ -68,6 +71,9 @@ func (p *Posterior) composeRecords(ctx context.Context, name string, seed uint64
 // A row costs about three steps of the sampler.
 func (p *Posterior) LogLikelihood(ctx context.Context) (*mat.Dense, error) {
 	b, n := p.bound, len(p.bound.data.Observed)
+	if b.model.Neighbours > 0 {
+		return p.nearestLogLikelihood(ctx)
+	}
 	if n > maxSampleRecords {
 		return nil, fault.TooLarge("gp: LogLikelihood takes up to %d records with a response, and there are %d; cross-validate with package kriging", maxSampleRecords, n)
 	}

@@ -45,20 +45,22 @@ type planKey struct {
 	jointly   bool
 }
 
-func (n *nearby) plan(ctx context.Context, w *scratch, b *batch, jointly bool) (plan *vecchia.Plan, err error) {
-	key := planKey{n.predictor, &b.points.Axes[0][0], b.points.Len(), jointly}
-	if plan = w.plans.kept[key]; plan != nil {
+func (n *nearby) key(b *batch, jointly bool) planKey {
+	return planKey{n.predictor, &b.points.Axes[0][0], b.points.Len(), jointly}
+}
+
+func (p *plans) find(key planKey, search func() (*vecchia.Plan, error)) (*vecchia.Plan, error) {
+	if plan := p.kept[key]; plan != nil {
 		return plan, nil
 	}
-	if !jointly {
-		plan = n.predictor.Separately(b.points)
-	} else if plan, err = n.predictor.Jointly(ctx, b.points, max(w.dense.Threads, 1)); err != nil {
+	plan, err := search()
+	if err != nil {
 		return nil, err
 	}
-	if w.plans.kept == nil || w.plans.points > chunkTargets {
-		w.plans = plans{kept: map[planKey]*vecchia.Plan{}}
+	if p.kept == nil || p.points > chunkTargets {
+		*p = plans{kept: map[planKey]*vecchia.Plan{}}
 	}
-	w.plans.kept[key], w.plans.points = plan, w.plans.points+key.count
+	p.kept[key], p.points = plan, p.points+key.count
 	return plan, nil
 }
 
@@ -93,10 +95,7 @@ func (b *batch) sumRows(rows dense.Matrix) dense.Matrix {
 // alone predicts each target without regard to the others.
 func (n *nearby) alone(w *scratch, b *batch) (predicted dense.Matrix, variances []float64, err error) {
 	if b.points.Len() == b.len() {
-		plan, err := n.plan(context.Background(), w, b, false)
-		if err != nil {
-			return predicted, nil, err
-		}
+		plan, _ := w.plans.find(n.key(b, false), func() (*vecchia.Plan, error) { return n.predictor.Separately(b.points), nil })
 		return n.pointwise(w, b, plan)
 	}
 	predicted, variances = dense.New(b.len(), n.values.Cols), make([]float64, b.len())
@@ -133,7 +132,9 @@ func (n *nearby) pointwise(w *scratch, b *batch, plan *vecchia.Plan) (predicted 
 }
 
 func (n *nearby) together(ctx context.Context, w *scratch, b *batch) (*vecchia.Weights, dense.Matrix, error) {
-	plan, err := n.plan(ctx, w, b, true)
+	plan, err := w.plans.find(n.key(b, true), func() (*vecchia.Plan, error) {
+		return n.predictor.Jointly(ctx, b.points, max(w.dense.Threads, 1))
+	})
 	if err != nil {
 		return nil, dense.Matrix{}, err
 	}

@@ -29,8 +29,8 @@ func (g *gaussianFit) indexNearby(ctx context.Context) error {
 		g.nearby.errors = data.Known
 	}
 	g.notes = append(g.notes, fmt.Sprintf("nearest-neighbour (Vecchia) prediction with %d neighbours", count))
-	points := data.Support.Points
-	g.nearby.predictor, err = vecchia.NewPredictor(ctx, points, vecchia.MetricOf(g.values[len(g.values)/2].covariance, points), count)
+	typical := g.nearbyLaw(len(g.values) / 2).nearby.covariance
+	g.nearby.predictor, err = vecchia.NewPredictor(ctx, data.Support.Points, typical, g.nearby.errors, count)
 	return err
 }
 
@@ -152,12 +152,10 @@ func (g *gaussianFit) nearbyWithholder(ctx context.Context, parts partition) (fu
 }
 
 func (l nearbyWithheld) marginals(w *scratch, b *batch, means dense.Matrix, variances []float64) error {
-	predicted, own, err := l.pointwise(w, b, l.withheld.Separately(b.points, func(i int) int {
-		if record := b.targets[i]; l.parts.row[record] >= 0 {
-			return l.parts.fold[record]
-		}
-		return -1
-	}))
+	plan, _ := w.plans.find(l.key(b, false), func() (*vecchia.Plan, error) {
+		return l.withheld.Separately(b.points, func(i int) int { return l.parts.fold[b.targets[i]] }), nil
+	})
+	predicted, own, err := l.pointwise(w, b, plan)
 	if err == nil {
 		l.finish(b, predicted, own, means, variances)
 	}

@@ -23,7 +23,7 @@ func nearbyConditioner(ctx context.Context, process gp.Process, kernel gp.Parame
 		return nil, "", err
 	}
 	points := covmat.FromSites(distinct)
-	predictor, err := vecchia.NewPredictor(ctx, points, vecchia.MetricOf(covmat.Function(typical), points), count)
+	predictor, err := vecchia.NewPredictor(ctx, points, vecchia.Covariance{Function: covmat.Function(typical)}, nil, count)
 	return func(_ *scratch, f covmat.Function, values dense.Matrix) (conditional, error) {
 		n := nearby{predictor: predictor, values: dense.New(values.Cols, values.Rows)}
 		n.covariance = vecchia.Covariance{Function: f}

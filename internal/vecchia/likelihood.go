@@ -2,6 +2,7 @@ package vecchia
 
 import (
 	"context"
+	"math"
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
@@ -186,6 +187,41 @@ func (g *Graph) standardise(b *batch, c Covariance, errors []float64, first, end
 	reciprocal := lockstep.At(b.factor.Reciprocals, b.size-1)
 	for k := range b.weights {
 		b.weights[k] *= reciprocal[k%lanes]
+	}
+	return nil
+}
+
+// LeaveOneOut replaces each of the residuals, which are by row, with its log density
+// given all the others. A failure is a [SingularError].
+func (d *Data) LeaveOneOut(c Covariance, residuals []float64) error {
+	b := batches.Get().(*batch)
+	defer batches.Put(b)
+	g, n := d.graph, len(residuals)
+	// These are the precision times the residuals, and its diagonal.
+	values, scores, precisions := g.Arrange(residuals), make([]float64, n), make([]float64, n)
+	var own []float64
+	var white lockstep.Vector
+	for first := 0; first < n; first += lanes {
+		if err := g.standardise(b, c, d.errors, first, n); err != nil {
+			return err
+		}
+		own = resized(own, len(b.weights))
+		b.gather(own, values, values)
+		lockstep.Dot(&white, b.weights, own)
+		for lane, members := range b.members[:b.used] {
+			add := func(place, k int) {
+				weight := b.weights[k*lanes+lane]
+				scores[place] += weight * white[lane]
+				precisions[place] += weight * weight
+			}
+			for k, member := range members {
+				add(int(member), k)
+			}
+			add(first+lane, b.size-1)
+		}
+	}
+	for place, row := range g.Rows {
+		residuals[row] = (math.Log(precisions[place]/(2*math.Pi)) - scores[place]*scores[place]/precisions[place]) / 2
 	}
 	return nil
 }

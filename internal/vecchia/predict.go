@@ -29,10 +29,19 @@ func (p *Predictor) separately(targets covmat.Points, among func(target int) ([]
 	n := targets.Len()
 	plan := &Plan{p.Ordering, &Ordering{Points: targets, Rows: make([]int, n)}, newSets(n, min(p.neighbours, p.Len()))}
 	var c chooser
+	var gap gapFiller
 	for i := range n {
 		plan.targets.Rows[i] = i
 		levels, without := among(i)
-		for _, neighbour := range c.choose(levels, p.frame.place(targets.At(i)), without) {
+		target := targets.At(i)
+		at := p.frame.place(target)
+		chosen := c.choose(levels, at, without)
+		if gap.inGap(p, target, chosen, levels[0].quota) {
+			candidates := c.choose(gap.candidateLevels(levels, p.neighbours), at, without)
+			gap.choose(p, target, candidates, func(place int32) { plan.neighbours.add(i, place) })
+			continue
+		}
+		for _, neighbour := range chosen {
 			plan.neighbours.add(i, p.ranked[neighbour.Index])
 		}
 	}

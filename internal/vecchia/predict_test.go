@@ -1,6 +1,7 @@
 package vecchia
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"testing"
@@ -42,7 +43,7 @@ func TestAllNeighboursPredictExactly(t *testing.T) {
 			wantMeans, want := product(weights, mat.NewDense(n, 1, y)), between(c.Function, targets, targets)
 			want.Sub(want, product(weights, cross.T()))
 
-			p := must(NewPredictor(t.Context(), points, MetricOf(c.Function, points), 100))
+			p := must(NewPredictor(t.Context(), points, c, errors, 100))
 			means, covariance := moments(must(must(p.Jointly(t.Context(), targets, 1)).Weigh(t.Context(), c, errors, 1)), y)
 			if !mat.EqualApprox(means, wantMeans, 1e-10) || !mat.EqualApprox(covariance, want, 1e-10) {
 				t.Errorf("nugget %g: the joint prediction is not exact", c.Nugget)
@@ -77,13 +78,48 @@ func TestNeighboursSurroundAGap(t *testing.T) {
 	}
 	var points covmat.Points
 	points.Gather(all, rows)
-	p := must(NewPredictor(t.Context(), points, Metric{}, 60))
+	p := must(NewPredictor(t.Context(), points, Covariance{Function: exponential(1, 30)}, nil, 60))
 	chosen := p.Separately(target).neighbours.of(0)
 	if len(slices.Compact(slices.Sorted(slices.Values(chosen)))) != 60 {
 		t.Errorf("the neighbours are %v", chosen)
 	}
 	if !slices.ContainsFunc(chosen, func(place int32) bool { return p.Points.Axes[0][place] > 50 }) {
 		t.Error("no neighbour lies across the gap")
+	}
+}
+
+// In a hole, the neighbours come far nearer to exact kriging than as many nearest do,
+// and rounding does not choose among the ties of a grid.
+func TestAGapIsNearlyExact(t *testing.T) {
+	var chosen [][]int32
+	for _, unit := range []float64{1, 1e-3 / 7} {
+		all, target := grid(24, 0, unit), covmat.FromCoordinates([]float64{8 * unit, 12 * unit}, 2)
+		from := func(i int, at [3]float64) float64 { return distance(all.At(i), at) / unit }
+		var rows []int
+		for i := range all.Len() {
+			if from(i, [3]float64{12 * unit, 12 * unit}) > 7.5 {
+				rows = append(rows, i)
+			}
+		}
+		c := Covariance{exponential(1, 10*unit), 0.01}
+		variance := func(rows []int) float64 {
+			var points covmat.Points
+			points.Gather(all, rows)
+			cross := between(c.Function, target, points)
+			return 1 - product(cross, inverse(covarianceOf(c, points, nil)), cross.T()).At(0, 0)
+		}
+		var points covmat.Points
+		points.Gather(all, rows)
+		plan, got := must(NewPredictor(t.Context(), points, c, nil, 20)).Separately(target), make([]float64, 1)
+		must(plan.Weigh(t.Context(), c, nil, 1)).Variances(got)
+		slices.SortFunc(rows, func(i, j int) int { return cmp.Compare(from(i, target.At(0)), from(j, target.At(0))) })
+		if exact, nearest := variance(rows), variance(rows[:20]); got[0] < exact || got[0]-exact > (nearest-exact)/3 {
+			t.Errorf("the variance is %g; exactly it is %g, and from the nearest %g", got[0], exact, nearest)
+		}
+		chosen = append(chosen, plan.neighbours.of(0))
+	}
+	if !slices.Equal(chosen[0], chosen[1]) {
+		t.Errorf("the unit changes the neighbours: %v", chosen)
 	}
 }
 
@@ -97,7 +133,7 @@ func TestFoldsAreWithheld(t *testing.T) {
 			folds[1] = append(folds[1], i)
 		}
 	}
-	p := must(NewPredictor(t.Context(), points, Metric{}, 40))
+	p := must(NewPredictor(t.Context(), points, Covariance{exponential(1, 0.2), 0.1}, nil, 40))
 	withheld, ranks := must(p.Withhold(t.Context(), folds, 2)), p.ranks()
 	for fold, rows := range folds {
 		var targets covmat.Points
@@ -123,7 +159,7 @@ func TestInvalidFunctionIsRefused(t *testing.T) {
 			dst[i] = max(1-d*d*d*d*100, 0)
 		}
 	}}
-	p := must(NewPredictor(t.Context(), scattered(1, 50, 2), Metric{}, 20))
+	p := must(NewPredictor(t.Context(), scattered(1, 50, 2), Covariance{Function: box}, nil, 20))
 	if _, err := p.Separately(scattered(2, 3, 2)).Weigh(t.Context(), Covariance{Function: box}, nil, 1); !errors.As(err, new(SingularError)) {
 		t.Errorf("got %v", err)
 	}

@@ -11,14 +11,17 @@ import (
 // Predictor chooses the observed sites from which targets are predicted. It is
 // safe for concurrent use.
 //
-// In a gap, the nearest sites all lie on one stretch of its edge. So only half
-// of a target's neighbours are its nearest. The others are the nearest in ever
-// thinner, evenly spread subsets, which surround the gap: the first 1/8, 1/64 and
-// 1/512 of the max-min order.
+// Beside a cluster, the nearest sites all lie in one direction. So only half of a
+// target's neighbours are its nearest. The others are the nearest in ever thinner,
+// evenly spread subsets, which surround it: the first 1/8, 1/64 and 1/512 of the
+// max-min order. A target in a gap gets more care, from a gapFiller.
 type Predictor struct {
 	*Ordering
 	neighbours int
 	levels     []level
+	typical    Covariance
+	sill       float64
+	errors     []float64 // by row
 }
 
 // level is the start of the max-min order, which brings the neighbours up to a quota.
@@ -36,13 +39,14 @@ const (
 	leastNear = 15
 )
 
-// NewPredictor indexes one or more observed sites.
-func NewPredictor(ctx context.Context, points covmat.Points, metric Metric, neighbours int) (*Predictor, error) {
-	o, err := NewOrdering(ctx, points, metric)
+// NewPredictor indexes one or more observed sites. Neighbours are chosen to suit
+// a typical covariance and the error variances, which may be nil.
+func NewPredictor(ctx context.Context, points covmat.Points, typical Covariance, errorVariances []float64, neighbours int) (*Predictor, error) {
+	o, err := NewOrdering(ctx, points, MetricOf(typical.Function, points))
 	if err != nil {
 		return nil, err
 	}
-	p := &Predictor{Ordering: o, neighbours: neighbours}
+	p := &Predictor{Ordering: o, neighbours: neighbours, typical: typical, errors: errorVariances, sill: new(covmat.Filler).Variance(typical.Function, points.Dim)}
 	far := max(min(neighbours/2, neighbours-leastNear), 0)
 	sizes := []int{o.Len()}
 	for size := o.Len() / thinning; far > 0 && size >= neighbours && len(sizes) <= thinLevels; size /= thinning {
