@@ -13,6 +13,10 @@ import (
 func (s *State) SetParameters(theta []float64) error {
 	s.theta = append(s.theta[:0], theta...)
 	s.priorLogDet, s.Jitter = 0, 0
+	if m := s.model; m.Shift != nil {
+		copy(s.Offset, m.Offset)
+		m.Shift(theta, s.Offset)
+	}
 	for k, f := range s.model.Fields {
 		set := s.setPrecision
 		if f.Covariance != nil {

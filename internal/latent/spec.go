@@ -5,6 +5,8 @@ import "github.com/geohier/geohier/internal/dense"
 // Spec is a checked model. All its functions take the whole vector θ.
 type Spec struct {
 	Offset []float64
+	// Shift, if not nil, adds a function of θ to the offset. It needs Dispersed, and a [Likelihood] does not take it.
+	Shift func(theta, offset []float64)
 	// Columns has one row per coefficient. The coefficients have mean zero and
 	// precision CoefficientPrecision, which may be singular.
 	Columns, CoefficientPrecision dense.Matrix
