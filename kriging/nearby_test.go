@@ -66,9 +66,12 @@ func TestAllNeighboursKrigeExactly(t *testing.T) {
 
 func TestFewNeighboursKrigeClosely(t *testing.T) {
 	model, targets := survey(600, 200)
-	repeats := model
-	repeats.Sites = must(model.Sites.Select(slices.Concat(slices.Repeat([][]int{{0, 1, 2, 3, 4, 5, 6, 7, 8, 9}}, 20)...)))
-	repeats.Y, repeats.Design, repeats.Offset, repeats.ErrorVariances = model.Y[:200], glm.Design{}, nil, nil
+	rows := make([]int, 600)
+	for i := range rows {
+		rows[i] = i % 30
+	}
+	repeats := gp.Marginal{Sites: must(model.Sites.Select(rows)), Kernel: model.Kernel, Nugget: 0.1}
+	repeats.Y = must(gp.Simulation{Sites: repeats.Sites, Kernel: model.Kernel, Nugget: 0.1}.Draw(t.Context())).RawRowView(0)
 	for name, c := range map[string]struct {
 		gp.Marginal
 		targets kriging.Targets
@@ -77,7 +80,7 @@ func TestFewNeighboursKrigeClosely(t *testing.T) {
 		got := must(kriging.Predict(t.Context(), withNeighbours(c.Marginal, 20), c.targets, kriging.Options{}))
 		// Were the model true, this gap would add its square to the variance.
 		gaps := floats.SubTo(make([]float64, 200), got.Mean, want.Mean)
-		if floats.Div(gaps, want.SD); name == "scattered" && floats.Norm(gaps, 2) > 0.15*math.Sqrt(200) {
+		if floats.Div(gaps, want.SD); floats.Norm(gaps, 2) > 0.15*math.Sqrt(200) {
 			t.Errorf("%s: the means are off by %g standard deviations", name, floats.Norm(gaps, 2)/math.Sqrt(200))
 		}
 		if ratio := stat.Mean(floats.DivTo(gaps, got.SD, want.SD), nil); ratio < 0.999 || ratio > 1.03 {

@@ -106,7 +106,7 @@ func (s *settings) kernelWith(variance, scale, smoothness float64) gp.Kernel {
 
 func (s *settings) read(p *cli.Program) (*geo.Table, error) {
 	if s.Data != "" {
-		return p.Read(s.Data)
+		return p.ReadRecords(s.SiteFlags)
 	}
 	p.Printf("House sales in Baltimore (Dubin 1992, from spData)")
 	s.value = cmp.Or(s.value, "PRICE")

@@ -96,6 +96,22 @@ func TestAGridHoldsCovariatesAtTheirMean(t *testing.T) {
 	}
 }
 
+func TestNeighboursApproximateTheFit(t *testing.T) {
+	exact, out := t.TempDir(), t.TempDir()
+	if _, err := runIn(t.Context(), exact, "-cells", "50"); err != nil {
+		t.Fatal(err)
+	}
+	if report, err := runIn(t.Context(), out, "-cells", "50", "-neighbours", "30"); err != nil || !strings.Contains(report, "approximation with 30 neighbours") {
+		t.Fatal(err, report)
+	}
+	got, sd := predicted(t, out, "mean"), predicted(t, exact, "sd")
+	for i, want := range predicted(t, exact, "mean") {
+		if math.Abs(got[i]-want) > 0.1*sd[i] {
+			t.Errorf("mean %d is %g, and exactly %g", i, got[i], want)
+		}
+	}
+}
+
 func TestErrorsNameTheirCause(t *testing.T) {
 	for want, args := range map[string][]string{
 		"-kernel":     {"-kernel", "best"},

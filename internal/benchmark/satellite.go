@@ -13,7 +13,7 @@ import (
 )
 
 var _ = register(
-	workload{name: "satellite-exponential", prepare: satellite(gp.Exponential{}, 30, 1.65), peer: peer{"satellite", "satellite", "GpGp"}, timesPeer: 5, megabytes: 1000},
+	workload{name: "satellite-exponential", prepare: satellite(gp.Exponential{}, 1.65, true), peer: peer{"satellite", "satellite", "GpGp"}, timesPeer: 5, megabytes: 1000},
 )
 
 // satelliteSet returns the pixels of the training or the test set, with a linear trend.
@@ -37,7 +37,7 @@ func satelliteSet(table *geo.Table, set string) (m gp.Marginal, err error) {
 }
 
 // satellite fits the training pixels, and scores the test pixels against a mark for the RMSE.
-func satellite(kernel gp.Kernel, neighbours int, mark float64) func() (job, error) {
+func satellite(kernel gp.Kernel, mark float64, required bool) func() (job, error) {
 	return func() (job, error) {
 		table, err := geo.ReadFile(external("satellite.csv.gz"))
 		if err != nil {
@@ -48,15 +48,18 @@ func satellite(kernel gp.Kernel, neighbours int, mark float64) func() (job, erro
 			return nil, err
 		}
 		test, err := satelliteSet(table, "test")
-		model.Kernel, model.Neighbours = kernel, neighbours
+		model.Kernel, model.Neighbours = kernel, 30
 		return func(ctx context.Context) (outcome, error) {
 			fit, scores, err := fitAndScore(ctx, model, kriging.Targets{Sites: test.Sites, Design: test.Design}, test.Y)
 			if err != nil {
 				return outcome{}, err
 			}
+			if required && !(scores.RMSE <= mark) {
+				return outcome{}, fmt.Errorf("the RMSE must be at most %g: %v", mark, scores)
+			}
 			verdict, estimates := "within", []string{}
 			if scores.RMSE > mark {
-				verdict = "OVER"
+				verdict = "over"
 			}
 			for _, e := range fit.Summary().Estimates {
 				estimates = append(estimates, fmt.Sprintf("%s %.4g", e.Name, e.Value))
