@@ -12,6 +12,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/geohier/geohier/geo"
+	"github.com/geohier/geohier/internal/frugal"
 )
 
 func TestCSVVariantsReadAsTheCleanFile(t *testing.T) {
@@ -184,7 +185,7 @@ func TestLimits(t *testing.T) {
 	small := geo.ReadOptions{MaxBytes: 1 << 20}
 	bomb := strings.Repeat("1,2\n", 4<<20)
 	for _, text := range []string{gzipped(bomb), zipped(map[string][]byte{"a.csv": []byte(bomb)})} {
-		wantFrugal(t, func() {
+		frugal.Within(t, 4<<20, func() {
 			_, err := small.Read(strings.NewReader(text))
 			wantError(t, err, geo.ErrTooLarge, "1048576", "MaxBytes")
 		})

@@ -3,7 +3,6 @@ package geo_test
 import (
 	"errors"
 	"math"
-	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -85,15 +84,3 @@ func reversed(ring geo.Ring) geo.Ring {
 func gzipped(text string) string { return string(filemaker.Gzip([]byte(text))) }
 
 func zipped(files map[string][]byte) string { return string(filemaker.Zip(files)) }
-
-// wantFrugal fails if run allocates more than a few megabytes.
-func wantFrugal(t *testing.T, run func()) {
-	t.Helper()
-	var before, after runtime.MemStats
-	runtime.ReadMemStats(&before)
-	run()
-	runtime.ReadMemStats(&after)
-	if used := after.TotalAlloc - before.TotalAlloc; used > 4<<20 {
-		t.Errorf("allocated %d bytes", used)
-	}
-}

@@ -7,6 +7,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/geohier/geohier/geo"
+	"github.com/geohier/geohier/internal/property"
 )
 
 func TestRegionWithHoleAndParts(t *testing.T) {
@@ -41,7 +42,7 @@ func TestDegenerateRegions(t *testing.T) {
 func TestBorderPointBelongsToOneRegion(t *testing.T) {
 	a, b := geo.Point{X: 0.1, Y: 0.2}, geo.Point{X: 7.3, Y: 3.9}
 	above, below := geo.Region{{{a, b, {Y: 9}, a}}}, geo.Region{{{b, a, {X: 9}, b}}}
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		share := rapid.Float64Range(0.01, 0.99).Draw(t, "share")
 		if p := (geo.Point{X: a.X + share*(b.X-a.X), Y: a.Y + share*(b.Y-a.Y)}); above.Contains(p) == below.Contains(p) {
 			t.Fatalf("%v is in both or neither", p)

@@ -16,6 +16,8 @@ import (
 
 	"github.com/geohier/geohier/geo"
 	"github.com/geohier/geohier/internal/filemaker"
+	"github.com/geohier/geohier/internal/frugal"
+	"github.com/geohier/geohier/internal/property"
 	"github.com/geohier/geohier/internal/testfiles"
 )
 
@@ -163,7 +165,7 @@ func TestHolesFindTheirOuterRingInAnyOrderAndWinding(t *testing.T) {
 	touching := geo.Ring{{X: 20, Y: 2}, {X: 24, Y: 1}, {X: 24, Y: 3}, {X: 20, Y: 2}}
 	rings := []geo.Ring{square(0, 0, 10), square(1, 1, 8), square(2, 2, 6), square(3, 3, 1), u, touching, square(30, 10, 7), square(31, 11, 2)}
 	want := map[float64]float64{100: 64, 36: 1, 400: 4, 49: 4}
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		shuffled := rapid.Permutation(rings).Draw(t, "rings")
 		for i, ring := range shuffled {
 			if rapid.Bool().Draw(t, "reverse") {
@@ -270,14 +272,14 @@ func TestHeadersThatClaimGigabytes(t *testing.T) {
 	}{{"a.shp", 24}, {"a.shp", 104}, {"a.shp", 144}, {"a.shp", 148}, {"a.shp", 152}, {"a.shx", 24}, {"a.shx", 100}, {"a.dbf", 4}} {
 		files := smallShapefile()
 		copy(files[c.file][c.offset:], "\x7f\xff\xff\x7f")
-		wantFrugal(t, func() {
+		frugal.Within(t, 4<<20, func() {
 			_, err := readFiles(files, "a.shp")
 			wantError(t, err, geo.ErrFormat)
 		})
 	}
 	for claim, kind := range map[uint64]error{8 << 30: geo.ErrTooLarge, 900 << 20: geo.ErrFormat} {
 		archive := filemaker.ZipClaiming("a.csv", claim)
-		wantFrugal(t, func() {
+		frugal.Within(t, 4<<20, func() {
 			_, err := geo.Read(bytes.NewReader(archive))
 			wantError(t, err, kind, "a.csv")
 		})

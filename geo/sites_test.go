@@ -8,6 +8,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/geohier/geohier/geo"
+	"github.com/geohier/geohier/internal/property"
 )
 
 func TestPlanarSites(t *testing.T) {
@@ -32,7 +33,7 @@ func TestPlanarSites(t *testing.T) {
 }
 
 func TestChordMatchesHaversine(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		lon := rapid.SliceOfN(rapid.Float64Range(-360, 360), 2, 2).Draw(t, "lon")
 		lat := rapid.SliceOfN(rapid.Float64Range(-90, 90), 2, 2).Draw(t, "lat")
 		const radian = math.Pi / 180

@@ -19,6 +19,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/geohier/geohier/geo"
+	"github.com/geohier/geohier/internal/property"
 	"github.com/geohier/geohier/internal/testfiles"
 )
 
@@ -118,7 +119,7 @@ func TestWriteFile(t *testing.T) {
 func TestRoundTrip(t *testing.T) {
 	awkward := rapid.StringOfN(rapid.RuneFrom([]rune("ab01 ,;|\t\"'\r\n=+-@#<.é\\")), 0, 6, -1)
 	number := rapid.OneOf(rapid.Float64(), rapid.Just(nan), rapid.Float64Range(-9, 9))
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		rows := rapid.IntRange(0, 6).Draw(t, "rows")
 		var columns []geo.Column
 		texts, numbers := map[string][]string{}, map[string][]float64{}
@@ -155,7 +156,7 @@ func TestGeometryRoundTrip(t *testing.T) {
 		x, y := coordinate.Draw(t, "x"), coordinate.Draw(t, "y")
 		return geo.Polygon{square(x, y, 3), reversed(square(x+1, y+1, 1))}[:rapid.IntRange(1, 2).Draw(t, "rings")]
 	})
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		regions := []geo.Region{nil, rapid.SliceOfN(polygon, 1, 3).Draw(t, "region")}
 		if back := must(read(written(must(new(geo.Table).WithRegions(regions)).WriteGeoJSON))); !reflect.DeepEqual(back.Regions(), regions) {
 			t.Fatalf("regions read back as %v", back.Regions())

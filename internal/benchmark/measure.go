@@ -18,6 +18,7 @@ type measurement struct {
 	outcome
 	CPU, Wall float64 // seconds
 	Megabytes float64 // peak resident size of the process, data included
+	Allocated float64 // bytes that the job allocated in all
 }
 
 func (m measurement) speed() float64 { return cmp.Or(m.GFLOPS, m.ESS/m.CPU, 1/m.CPU) }
@@ -39,6 +40,7 @@ func runHere(ctx context.Context, w workload) error {
 		return err
 	}
 	runtime.GC()
+	allocatedBefore := allocated()
 	before, _ := usage()
 	start := time.Now()
 	var m measurement
@@ -47,8 +49,14 @@ func runHere(ctx context.Context, w workload) error {
 	}
 	m.Wall = time.Since(start).Seconds()
 	after, megabytes := usage()
-	m.CPU, m.Megabytes = after-before, megabytes
+	m.CPU, m.Megabytes, m.Allocated = after-before, megabytes, allocated()-allocatedBefore
 	return json.NewEncoder(os.Stdout).Encode(m)
+}
+
+func allocated() float64 {
+	var memory runtime.MemStats
+	runtime.ReadMemStats(&memory)
+	return float64(memory.TotalAlloc)
 }
 
 // measure runs a workload in processes of its own, so that the peak memory is

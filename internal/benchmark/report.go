@@ -27,6 +27,9 @@ func (r *report) add(ctx context.Context, w workload) error {
 	r.atMost("peak memory", "%.0f MB", ours.Megabytes, w.megabytes)
 	if small, ok := r.measured[w.baseline]; ok {
 		r.atMost("time over "+w.baseline, "%.1f×", ours.CPU/small.CPU, w.timesSmall)
+		if w.bytesSmall > 0 {
+			r.atMost("allocation over it", "%.1f×", ours.Allocated/small.Allocated, w.bytesSmall)
+		}
 	}
 	if w.twoCores > 0 && runtime.NumCPU() > 1 {
 		both, err := measure(ctx, w, 2)

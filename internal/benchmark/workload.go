@@ -15,6 +15,7 @@ type workload struct {
 	megabytes  float64 // most resident memory
 	baseline   string  // a smaller workload, registered earlier
 	timesSmall float64 // most CPU time as a multiple of baseline's
+	bytesSmall float64 // most memory allocated as a multiple of baseline's
 }
 
 // job uses every core that the process is given.

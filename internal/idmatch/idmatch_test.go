@@ -10,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/geohier/geohier/internal/fault"
+	"github.com/geohier/geohier/internal/property"
 )
 
 func TestMatch(t *testing.T) {
@@ -40,7 +41,7 @@ func TestMatch(t *testing.T) {
 }
 
 func TestMatchUndoesShufflingAndRespelling(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		numbers := rapid.SliceOfDistinct(rapid.IntRange(0, 99999), rapid.ID).Draw(t, "numbers")
 		shuffled := rapid.Permutation(numbers).Draw(t, "shuffled")
 		spell := func(numbers []int) (ids []string) {

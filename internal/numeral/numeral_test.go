@@ -4,6 +4,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/geohier/geohier/internal/property"
 )
 
 func TestParse(t *testing.T) {
@@ -23,7 +25,7 @@ func TestParse(t *testing.T) {
 }
 
 func TestFormatReadsBackExactly(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		want := rapid.Float64().Draw(t, "value")
 		if got, ok := Parse(Format(want), '.'); !ok || got != want {
 			t.Fatalf("%v reads back as %v", want, got)

@@ -53,10 +53,13 @@ var asFlags = strings.NewReplacer(
 // Read reads a table and prints its warnings.
 func (p *Program) Read(path string) (*geo.Table, error) {
 	table, err := p.reading.ReadFile(path)
-	if err == nil {
-		p.Warn(table.Warnings())
+	if err != nil {
+		return nil, err
 	}
-	return table, err
+	if p.Warn(table.Warnings()); table.Len() == 0 {
+		return nil, fmt.Errorf("%s has no rows of data", path)
+	}
+	return table, nil
 }
 
 // splitByGeometry lists the rows that have a point or a region, and those whose shape is null.

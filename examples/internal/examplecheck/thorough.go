@@ -1,0 +1,5 @@
+//go:build slow
+
+package examplecheck
+
+const thorough = true
