@@ -47,7 +47,7 @@ func TestDefaultLimitsRefuseWithinAMemoryCap(t *testing.T) {
 		"square.dbf":    {string(wideDbf(100_000)), "67108864 cells", geo.ErrTooLarge},
 		"deep.json":     {`{"a":` + strings.Repeat("[", 4<<20), "depth", geo.ErrFormat},
 		"numbers.json":  {strings.Repeat("1 ", 2<<20), "not GeoJSON", geo.ErrFormat},
-		"rings.shp":     {string(rings), "too deeply", geo.ErrFormat},
+		"rings.shp":     {string(rings), "record 1: its 10000 rings overlap too deeply", geo.ErrFormat},
 		"nested.zip":    {zipped(map[string][]byte{"a.csv": []byte(zipped(nil))}), "archive within", geo.ErrFormat},
 		"gigabytes.csv": {"", "1073741824", geo.ErrTooLarge},
 	} {

@@ -196,11 +196,6 @@ func TestManyRings(t *testing.T) {
 	if region := must(nested(rings...)); len(region) != 1 || len(region[0]) != 10_001 || len(region[0][0]) != 100_001 {
 		t.Errorf("%d parts; want one closed ring with every hole", len(region))
 	}
-	for i := range rings {
-		rings[i] = square(-float64(i), -float64(i), 2*float64(i)+1)
-	}
-	_, err := nested(rings...)
-	wantError(t, err, geo.ErrFormat, "record 1", "overlap too deeply")
 }
 
 func TestDbfEncodings(t *testing.T) {

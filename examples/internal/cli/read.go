@@ -5,7 +5,6 @@ import (
 	"flag"
 	"fmt"
 	"iter"
-	"math"
 	"slices"
 	"strings"
 
@@ -60,23 +59,6 @@ func (p *Program) Read(path string) (*geo.Table, error) {
 		return nil, fmt.Errorf("%s has no rows of data", path)
 	}
 	return table, nil
-}
-
-// splitByGeometry lists the rows that have a point or a region, and those whose shape is null.
-func splitByGeometry(table *geo.Table) (with, without []int) {
-	points, regions := table.Points(), table.Regions()
-	for row := range table.Len() {
-		if points != nil && math.IsNaN(points[row].X) || regions != nil && regions[row] == nil {
-			without = append(without, row)
-		} else {
-			with = append(with, row)
-		}
-	}
-	return with, without
-}
-
-func noGeometry(rows []int) string {
-	return fmt.Sprintf("there is no geometry in %d of the rows, starting with row %d", len(rows), rows[0]+1)
 }
 
 // covariateNames yields each column that -covariates names, and whether it is a factor.

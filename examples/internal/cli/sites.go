@@ -27,24 +27,10 @@ func (p *Program) SiteFlags() *SiteFlags {
 	p.Flags.StringVar(&f.Data, "data", "", "`file` of records: CSV, GeoJSON or a shapefile")
 	p.Flags.StringVar(&f.X, "x", "", "`column` of eastings or longitudes (default: the file's geometry, or x)")
 	p.Flags.StringVar(&f.Y, "y", "", "`column` of northings or latitudes (default: the file's geometry, or y)")
-	p.Flags.BoolVar(&f.LonLat, "lonlat", false, "coordinates are degrees, and distances km")
+	p.Flags.BoolVar(&f.LonLat, "lonlat", false, "coordinates are degrees, and distances km (default: as the file's geometry says)")
 	p.Flags.StringVar(&f.Targets, "targets", "", "`file` of places to predict, with the same coordinates and covariates (default: a grid)")
 	p.Flags.IntVar(&f.Cells, "cells", 10_000, "about how many cells the default grid has, before it is clipped to the data")
 	return f
-}
-
-// ReadRecords reads -data. Where the geometry gives the sites, it leaves out the rows that have none.
-func (p *Program) ReadRecords(f *SiteFlags) (*geo.Table, error) {
-	table, err := p.Read(f.Data)
-	if err != nil || f.X != "" || f.Y != "" {
-		return table, err
-	}
-	placed, unplaced := splitByGeometry(table)
-	if len(unplaced) == 0 {
-		return table, nil
-	}
-	p.Warn([]string{noGeometry(unplaced) + "; these are left out, and later messages count the rows that remain"})
-	return table.Select(placed)
 }
 
 // Sites returns a site for each row, from the named columns or else the geometry.
@@ -116,7 +102,9 @@ func (p *Program) Places(f *SiteFlags, table *geo.Table, sites geo.Sites, design
 
 func (places *Places) read(f *SiteFlags, table *geo.Table) (err error) {
 	flags := *f
-	flags.LonLat = places.data.IsLonLat()
+	if flags.LonLat = places.data.IsLonLat(); !flags.LonLat && table.CRS() == "" {
+		table = table.WithCRS("") // small numbers in GeoJSON are degrees only if the data's are
+	}
 	if places.Sites, err = flags.Sites(table); err != nil {
 		return err
 	}

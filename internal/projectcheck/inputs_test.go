@@ -1,0 +1,69 @@
+package projectcheck
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/geohier/geohier/internal/testfiles"
+)
+
+var citedTest = regexp.MustCompile("`([\\w/*]+)\\.((?:Test|Fuzz)\\w+)`")
+
+func TestEveryAwkwardInputCitesTestsThatExist(t *testing.T) {
+	page, err := os.ReadFile(filepath.Join(testfiles.Root(), "docs", "inputs.md"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	rows := 0
+	for line := range strings.Lines(string(page)) {
+		cited := citedTest.FindAllStringSubmatch(line, -1)
+		if strings.HasPrefix(line, "| ") && !strings.HasSuffix(strings.TrimSpace(line), "| Tests |") {
+			if rows++; cited == nil {
+				t.Errorf("no test is cited for %s", line)
+			}
+		}
+		for _, citation := range cited {
+			for _, folder := range foldersOf(t, citation[1]) {
+				if !declares(t, folder, citation[2]) {
+					t.Errorf("docs/inputs.md cites %s, which is not in %s", citation[0], folder)
+				}
+			}
+		}
+	}
+	if rows == 0 {
+		t.Error("docs/inputs.md has no rows")
+	}
+}
+
+// foldersOf expands a * to the programs that it matches.
+func foldersOf(t *testing.T, pattern string) (folders []string) {
+	pattern = filepath.Join(testfiles.Root(), pattern)
+	if !strings.HasSuffix(pattern, "*") {
+		return []string{pattern}
+	}
+	programs, _ := filepath.Glob(filepath.Join(pattern, "main.go"))
+	for _, program := range programs {
+		folders = append(folders, filepath.Dir(program))
+	}
+	if folders == nil {
+		t.Errorf("%s matches no program", pattern)
+	}
+	return folders
+}
+
+func declares(t *testing.T, folder, test string) bool {
+	files, _ := filepath.Glob(filepath.Join(folder, "*_test.go"))
+	for _, file := range files {
+		source, err := os.ReadFile(file)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if strings.Contains(string(source), "\nfunc "+test+"(") {
+			return true
+		}
+	}
+	return false
+}
