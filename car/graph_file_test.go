@@ -75,6 +75,14 @@ func TestReadGraphAsSpdepWritesIt(t *testing.T) {
 	}
 }
 
+func TestGWTWithAnUnlistedIslandAndARepeatedLine(t *testing.T) {
+	g := mustGraph(t)(graphFromText("4\n4 3 0.25\n3 4 7\n3 1 0.5\n1 3 2\n3 4 7\n"))
+	wantLinks(t, g, []int{2}, nil, []int{0, 3}, []int{2})
+	if got := slices.Concat(g.Weights(0), g.Weights(2), g.Weights(3)); !slices.Equal(got, []float64{2, 0.5, 7, 0.25}) {
+		t.Errorf("weights %v", got)
+	}
+}
+
 func TestSymmetriseKeepsWeights(t *testing.T) {
 	g := mustGraph(t)(graphFromText("0 3 m k\na b 1\nb a 2\nc a 3\n")).Symmetrise()
 	if !slices.Equal(g.Weights(0), []float64{1, 3}) || !slices.Equal(g.Weights(1), []float64{2}) {

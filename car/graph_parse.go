@@ -60,8 +60,9 @@ func isDigits(word string) bool { return word != "" && strings.Trim(word, "01234
 
 // wordScanner splits text at white space, and skips comments from a # that starts a word.
 type wordScanner struct {
-	text string
-	line int // of the last word
+	text   string
+	line   int // of the last word
+	fields [keptFields]string
 }
 
 func (s *wordScanner) atEnd() bool { return s.text == "" }
@@ -93,8 +94,9 @@ func (s *wordScanner) next() string {
 const keptFields = 16
 
 // nextLine returns the first keptFields words of the next line that has any.
+// The next call overwrites them.
 func (s *wordScanner) nextLine() []string {
-	var fields []string
+	fields := s.fields[:0]
 	for word := s.next(); word != ""; word = s.next() {
 		if len(fields) < keptFields {
 			fields = append(fields, word)
