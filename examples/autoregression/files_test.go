@@ -11,6 +11,7 @@ var program = examplecheck.Example{
 	Run:        run,
 	Areal:      true,
 	Args:       []string{"-value", "rate"},
+	Instant:    true,
 	Flags:      "areas table graph id value model=sar-error",
 	Results:    "areas.csv",
 	Columns:    "id,value,trend,fitted,residual,sd",

@@ -49,16 +49,6 @@ func (e Example) Contract(t *testing.T) {
 		}
 		e.wantFailure(t, e.run(t, input{files: files{"results": nil}}), 1, "results")
 	})
-	t.Run("columns", func(t *testing.T) {
-		o := e.run(t, e.withTable("clean.csv", []byte(e.sample().csv())))
-		e.wantHeaders(t, o)
-		got := o.firstColumn(t, "parameters.csv")
-		for _, name := range append([]string{"intercept", covariate}, e.Parameters...) {
-			if !slices.Contains(got, name) {
-				t.Errorf("the parameters %q lack %s", got, name)
-			}
-		}
-	})
 	t.Run("Ctrl-C", func(t *testing.T) {
 		if runtime.GOOS == "windows" {
 			t.Skip("a process cannot send itself Ctrl-C")
@@ -80,6 +70,21 @@ func (e Example) Contract(t *testing.T) {
 			t.Errorf("there is no summary in\n%s", o.stdout)
 		}
 	})
+}
+
+// wantLayout checks the columns, the parameters and the number of rows of a fit to the sample.
+func (e Example) wantLayout(t *testing.T, o outcome) {
+	t.Helper()
+	e.wantHeaders(t, o)
+	got := o.firstColumn(t, "parameters.csv")
+	for _, name := range append([]string{"intercept", covariate}, e.Parameters...) {
+		if !slices.Contains(got, name) {
+			t.Errorf("the parameters %q lack %s", got, name)
+		}
+	}
+	if rows := len(o.firstColumn(t, e.Results)); rows != records {
+		t.Errorf("%s has %d rows, want %d", e.Results, rows, records)
+	}
 }
 
 func (e Example) wantHeaders(t *testing.T, o outcome) {

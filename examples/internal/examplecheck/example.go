@@ -22,6 +22,8 @@ type Example struct {
 	Areal bool
 	// Args fit the sample quickly. Its columns are cases, people and rate.
 	Args []string
+	// Instant programs fit it so fast that the default tests try every form of it.
+	Instant bool
 	// Flags are those that scripts rely on, as name or name=default.
 	Flags string
 	// Results is the file with a row for each area or target, and Columns its header.

@@ -26,12 +26,10 @@ type variant struct {
 func (e Example) SameResults(t *testing.T) {
 	results := func(t *testing.T, o outcome) string { return o.file(t, "parameters.csv") + o.file(t, e.Results) }
 	clean := e.run(t, e.withTable("clean.csv", []byte(e.sample().csv())))
+	e.wantLayout(t, clean)
 	want := results(t, clean)
-	if len(clean.firstColumn(t, e.Results)) != records {
-		t.Fatalf("the clean file gives\n%s", want)
-	}
 	for _, v := range slices.Concat(e.tables(), e.shapefiles(), e.geoJSONs(), e.graphs()) {
-		if !v.always && !thorough {
+		if !v.always && !thorough && !e.Instant {
 			continue
 		}
 		t.Run(v.name, func(t *testing.T) {
@@ -136,12 +134,12 @@ func (e Example) graphs() []variant {
 	return []variant{
 		{"GAL with a short header and text ids", e.withGraph(g.GAL(short, id)), "", false},
 		{"GAL with lost zeros", e.withGraph(g.GAL(long, withoutZero)), "", false},
-		{"GAL from 0", e.withGraph(g.GAL(short, filemaker.From(0))), byOrder, true},
+		{"GAL from 0", e.withGraph(g.GAL(short, filemaker.From(0))), byOrder, false},
 		{"GAL from 1", e.withGraph(g.GAL(long, filemaker.From(1))), byOrder, false},
 		{"GWT", e.withGraph(g.GWT(id)), "", false},
 		{"GWT with weights", e.withGraph([]byte(weighted)), "weights, which are not used", true},
 		{"INLA from 0", e.withGraph(g.INLA(0)), byOrder, false},
-		{"INLA from 1", e.withGraph(g.INLA(1)), byOrder, true},
-		{"WinBUGS", e.withGraph(g.WinBUGS()), byOrder, true},
+		{"INLA from 1", e.withGraph(g.INLA(1)), byOrder, false},
+		{"WinBUGS", e.withGraph(g.WinBUGS()), byOrder, false},
 	}
 }
