@@ -14,16 +14,24 @@ const (
 	shoulderLoss = 0.02
 	// vagueSE is a standard error, on a log or logit scale, that leaves a parameter all but unknown.
 	vagueSE = 3
+	// wallGap leaves room for the differences that give standard errors.
+	wallGap = 0.02
 )
 
-// flatAxes marks the parameters that can move far one way at no loss.
+// flatAxes marks the parameters that can move far one way at no loss, and those at a wall.
 func (p *problem) flatAxes(best optimum) []bool {
 	flat := make([]bool, len(best.x))
 	for j := len(p.order); j < len(flat); j++ {
 		above, below := p.probe(best.x, j)
-		flat[j] = max(above, below) > best.value-flatness
+		flat[j] = max(above, below) > best.value-flatness || math.IsInf(min(above, below), -1) && p.atWall(best.x, j)
 	}
 	return flat
+}
+
+// atWall reports that the model cannot be evaluated just beyond x along
+// coordinate j, as with a Matérn smoothness at its limit.
+func (p *problem) atWall(x []float64, j int) bool {
+	return math.IsInf(min(p.laplaceAt(p.moved(x, j, x[j]+wallGap)), p.laplaceAt(p.moved(x, j, x[j]-wallGap))), -1)
 }
 
 func (p *problem) probe(x []float64, j int) (above, below float64) {
@@ -53,6 +61,10 @@ func (p *problem) shoulder(ctx context.Context, x []float64, j int) (point []flo
 func (p *problem) describeBoundary(ctx context.Context, best *optimum, j int, q quantity) (string, error) {
 	quantile := p.options.quantile()
 	best.covariance.SetSym(j, j, math.Pow(reach/quantile, 2))
+	if p.atWall(best.x, j) {
+		best.converged = false
+		return fmt.Sprintf("the search ends at %s = %.3g, beyond which the model cannot be evaluated; fix it, or choose another kernel or effect", q.name, q.value(best.x)), nil
+	}
 	start, direction := p.shoulder(ctx, best.x, j)
 	if direction == 0 {
 		return fmt.Sprintf("the likelihood does not depend on %s here, so its estimate is arbitrary", q.name), nil
@@ -98,6 +110,9 @@ func (p *problem) result(ctx context.Context, method string, best optimum) (*Res
 	r.model, r.notes, r.warnings = p.parts.Model, slices.Concat(p.parts.Latent.Notes, r.notes), append(warnings, r.warnings...)
 	if missing := len(free(p.parts.Likelihood.Observed)); missing > 0 {
 		r.notes = append(r.notes, fmt.Sprintf("%d of %d records have no likelihood term", missing, len(r.model.Y)))
+	}
+	if best.runaway {
+		r.warn("the effects alone can separate the high responses from the low, so their variance grows without limit; sample the model, whose priors bound it")
 	}
 	if !best.regular {
 		r.warn("the likelihood has no clear peak in some direction, so the standard errors are unreliable; fix a parameter or drop an effect")

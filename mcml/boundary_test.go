@@ -65,3 +65,39 @@ func TestFalsePeakIsNamedAndAvoided(t *testing.T) {
 		t.Errorf("%v", r.Summary())
 	}
 }
+
+func TestResponsesThatTheProcessSeparatesDoNotConverge(t *testing.T) {
+	s, y := newSurvey(3, 30, 1, 0.2, 0), make([]float64, 30)
+	for i, east := range s.east {
+		y[i] = math.Round(east)
+	}
+	r := must(mcml.Fit(t.Context(), glm.Hierarchical{Family: glm.Binomial{}, Y: y, Effects: process(t, s.east, s.north)}, mcml.Options{}))(t)
+	wantMention(t, r.Warnings(), "grows without limit")
+	wantMention(t, r.Warnings(), "did not converge")
+	wantFinite(t, r.Estimates)
+	if r.Converged || r.Rounds > 15 {
+		t.Errorf("%v", r.Summary())
+	}
+}
+
+// A surface as smooth as a sine draws the Matérn kernel towards the Gaussian.
+func TestSmoothnessAtItsLimitIsHeld(t *testing.T) {
+	s, y := newSurvey(4, 30, 1, 0.2, 0), make([]float64, 30)
+	for i, east := range s.east {
+		y[i] = math.Round(200 * math.Exp(math.Sin(5*east)))
+	}
+	sites := must(geo.NewSites(s.east, s.north))(t)
+	model := func(smoothness float64) glm.Hierarchical {
+		return glm.Hierarchical{Family: glm.Poisson{}, Y: y, Effects: []glm.Effect{gp.Process{Sites: sites, Kernel: gp.Matern{Smoothness: smoothness}}}}
+	}
+	want := must(mcml.Laplace(t.Context(), model(100), mcml.Options{}))(t)
+	for name, fit := range methods {
+		r := must(fit(t.Context(), model(0), mcml.Options{}))(t)
+		wantMention(t, r.Warnings(), "the search ends at smoothness")
+		wantNear(t, name+" log-likelihood", r.LogLikelihood, want.LogLikelihood, 0.02)
+		wantNear(t, name+" intercept's standard error", r.Estimates[0].SE, want.Estimates[0].SE, 0.02*want.Estimates[0].SE)
+		if r.Converged || !estimate(t, r, "smoothness").AtBoundary {
+			t.Errorf("%s:\n%v", name, r.Summary())
+		}
+	}
+}

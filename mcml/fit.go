@@ -17,6 +17,8 @@ const (
 	mostHierarchicalRounds = 30
 	// curvatureDraws from each chain give standard errors to a few per cent or better.
 	curvatureDraws = 250
+	// runawaySD is a standard deviation on a log or logit scale that no data call for.
+	runawaySD = 12
 )
 
 // Fit maximises the exact likelihood by Monte Carlo. It starts from [Laplace],
@@ -66,7 +68,7 @@ func (effectSample) axes(_ weighed, held []bool) *mat.Dense { return axesOf(held
 // only on the word of the approximation, so they are tried again.
 func (p *problem) searchMonteCarlo(ctx context.Context, start optimum, profiled int) (optimum, error) {
 	var last effectSample
-	s := search{options: p.options, mostRounds: mostHierarchicalRounds, tame: true, confine: p.confine, pin: p.pin}
+	s := search{options: p.options, mostRounds: mostHierarchicalRounds, tame: true, confine: p.confine, pin: p.pin, runaway: p.runaway}
 	for _, f := range p.parts.Latent.Fields {
 		s.width += f.Size
 	}
@@ -85,7 +87,7 @@ func (p *problem) searchMonteCarlo(ctx context.Context, start optimum, profiled 
 	}
 	start.held = slices.Clone(start.held)
 	best, err := s.run(ctx, start)
-	if err == nil && p.release(ctx, last, &best, inDoubt) {
+	if err == nil && !best.runaway && p.release(ctx, last, &best, inDoubt) {
 		best, err = s.run(ctx, best)
 	}
 	if err != nil {
@@ -94,6 +96,26 @@ func (p *problem) searchMonteCarlo(ctx context.Context, start optimum, profiled 
 	best.converged = best.converged || free(best.held) == nil
 	best.value, best.valueError, err = logLikelihood(ctx, last.Sample, best.weighed)
 	return best, err
+}
+
+// runaway reports that the data leave most linear predictors all but unbounded.
+// The link is then a step, and a still larger variance fits as well.
+func (p *problem) runaway(x []float64) bool {
+	variances, err := p.likelihood.PredictorVariances(x)
+	if err != nil {
+		return false
+	}
+	excess := 0
+	for i, variance := range variances {
+		switch {
+		case !p.parts.Likelihood.Observed[i]:
+		case math.Sqrt(variance) > runawaySD*p.parts.Likelihood.Scale:
+			excess++
+		default:
+			excess--
+		}
+	}
+	return excess > 0
 }
 
 // pin holds a parameter along which the likelihood has levelled out: where it

@@ -21,6 +21,12 @@ func (p *problem) highestPeak(ctx context.Context, best optimum) optimum {
 	if best.held = p.flatAxes(best); slices.Contains(best.held, true) {
 		best = p.restart(ctx, best, p.otherStarts(ctx, best, best.held))
 	}
+	if !best.converged && slices.Contains(best.held, true) {
+		// A wall stops the whole climb, short of the peak in the other coordinates.
+		if along, err := p.climbLaplace(ctx, best.x, best.held, fineGain); err == nil && p.trusts(along.x) {
+			best = along
+		}
+	}
 	p.measure(ctx, &best)
 	for range mostRestarts {
 		starts := p.alongRidges(ctx, best)

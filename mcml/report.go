@@ -25,6 +25,7 @@ type optimum struct {
 	valueError float64
 	weighed    weighed
 	rounds     int
+	runaway    bool
 }
 
 // free lists the coordinates that are not held.

@@ -2,7 +2,6 @@ package mcml
 
 import (
 	"context"
-	"errors"
 	"math"
 	"slices"
 
@@ -50,8 +49,10 @@ type search struct {
 	// tame says that the coordinates have unit scale and the likelihood no sudden
 	// turns, such as a phase transition. θ₀ may then leap past the draws' reach.
 	tame bool
-	// confine and pin may be nil. pin is given each new curvature, and reports
-	// whether it has taken a parameter out of the search.
+	// The rest may be nil. pin is given each new curvature, and reports whether it
+	// has taken a parameter out of the search. runaway reports that x is on the way
+	// to a maximum at infinity.
+	runaway func(x []float64) bool
 	confine func(x []float64)
 	pin     func(best *optimum, curvature *mat.SymDense) bool
 }
@@ -66,8 +67,11 @@ func (s search) run(ctx context.Context, best optimum) (optimum, error) {
 	if float64(draws)*float64(s.width) > mostStored {
 		return best, fault.TooLarge("mcml: %d draws of %d values need more than 16 GiB; lower Options.Draws", draws, s.width)
 	}
-	for range s.mostRounds {
+	for round := range s.mostRounds {
 		best.rounds++
+		if best.runaway = round > 0 && s.runaway != nil && s.runaway(best.x); best.runaway {
+			s.mostRounds = best.rounds // a last round does not leap
+		}
 		drawn, err := s.draw(ctx, best.x, (draws+latent.Chains-1)/latent.Chains, best.rounds)
 		if err != nil {
 			return best, err
@@ -75,6 +79,10 @@ func (s search) run(ctx context.Context, best optimum) (optimum, error) {
 		movable, err := s.climb(ctx, drawn, &best)
 		if err != nil || !movable {
 			return best, err
+		}
+		if best.runaway {
+			best.converged = false
+			break
 		}
 		if best.converged = best.converged && best.weighed.share() >= goodShare; !best.converged {
 			continue
@@ -196,11 +204,10 @@ func (s search) advance(ctx context.Context, drawn sample, best *optimum, step *
 	for range 12 {
 		x := s.stepped(best.x, step)
 		next, err := drawn.weigh(ctx, x, best.held, false)
-		if err != nil && !errors.Is(err, ErrNumerical) {
-			return false, err
-		}
 		switch {
-		case err != nil || !next.finite():
+		case ctx.Err() != nil:
+			return false, ctx.Err()
+		case err != nil || !next.finite(): // the model cannot be evaluated there
 		case next.share() < leastShare:
 			room *= 2
 		default:

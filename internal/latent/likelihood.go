@@ -131,6 +131,14 @@ func (s *State) curvatureSlopes(eta []float64) []float64 {
 	return slopes
 }
 
+// PredictorVariances returns the variance of each η given the data, by the Laplace approximation at x.
+func (l *Likelihood) PredictorVariances(x []float64) ([]float64, error) {
+	if _, err := l.Laplace(x); err != nil {
+		return nil, err
+	}
+	return l.laplace.predictorVariances(l.multiplicity), nil
+}
+
 // Misfit measures how poor the Laplace approximation is at x. It is how far a
 // record's log-likelihood lies from its parabola at one and a half standard
 // deviations either side of the mode, on average, with odd terms cancelled.
