@@ -58,12 +58,13 @@ func denseDerivative(kernel Kernel, domain Domain, points covmat.Points) func(th
 	if !ok {
 		return nil
 	}
+	pairs := covmat.NewPairs(points)
 	return func(theta []float64, k int, dst *mat.Dense) error {
 		if _, err := d.At(theta); err != nil {
 			return err
 		}
 		raw := dst.RawMatrix()
-		new(covmat.Filler).Lower(d.along(theta, k), points, dense.Matrix{Rows: raw.Rows, Cols: raw.Cols, Stride: raw.Stride, Data: raw.Data})
+		pairs.Lower(d.along(theta, k), dense.Matrix{Rows: raw.Rows, Cols: raw.Cols, Stride: raw.Stride, Data: raw.Data})
 		return nil
 	}
 }
