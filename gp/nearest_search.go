@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/geohier/geohier/internal/bijection"
+	"github.com/geohier/geohier/internal/covmat"
 	"github.com/geohier/geohier/internal/vecchia"
 )
 
@@ -50,6 +51,15 @@ func (f *fisherScoring) likelihood(base []float64, free []int) (l *vecchia.Likel
 	}
 	l = &vecchia.Likelihood{Data: f.nearest.data, Nugget: slices.Index(free, f.nugget()), Restricted: f.restricted, Workers: f.nearest.workers, Progress: f.count}
 	l.At = func(u []float64) (vecchia.Covariance, error) { return f.recordCovariance(thetaAt(u)) }
+	// Differences are as quick for one kernel, but would evaluate every term of a sum.
+	if _, isSum := f.model.Kernel.(Sum); isSum {
+		if d, ok := differentiate(f.model.Kernel, f.domain); ok {
+			l.Along = func(u []float64, k int) (float64, covmat.Function) {
+				slope, _ := f.searchInterval(free[k]).Slopes(u[k])
+				return slope, d.along(thetaAt(u)[:f.nugget()], free[k])
+			}
+		}
+	}
 	for _, i := range f.kernel.Variances {
 		if l.Variances = append(l.Variances, slices.Index(free, i)); !slices.Contains(free, i) || f.searchInterval(i) != (bijection.Interval{Upper: math.Inf(1)}) {
 			l.Variances = nil

@@ -46,7 +46,7 @@ func TestAllNeighboursGiveTheExactFit(t *testing.T) {
 		"Gaussian":    with(survey, gp.Gaussian{}),
 		"power":       with(survey, gp.PoweredExponential{}),
 		"anisotropic": with(survey, gp.Anisotropic{}),
-		"sum":         with(survey, gp.Sum{gp.Exponential{Range: 0.05}, gp.Gaussian{Range: 0.3}}),
+		"sum":         with(survey, gp.Sum{gp.Exponential{Range: 0.05}, gp.Anisotropic{Kernel: gp.Gaussian{}, Angle: 40}}),
 		"repeats":     drawnAt(orPanic(survey.Sites.Select(slices.Repeat(sequenceTo(n/3), 3))), known, 0),
 		"date line":   drawnAt(sitesOnDateLine(n), gp.Exponential{Variance: 1, Range: 30}, 0),
 	} {

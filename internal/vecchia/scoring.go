@@ -19,6 +19,9 @@ type Likelihood struct {
 	Data *Data
 	// At gives the covariance. An error marks the coordinates as impossible.
 	At func(u []float64) (Covariance, error)
+	// Along, if not nil, gives the function's derivative in coordinate k as a
+	// multiple of another function. Otherwise it is found by differences.
+	Along func(u []float64, k int) (times float64, f covmat.Function)
 	// Nugget is the coordinate that is the log of the nugget, or −1.
 	Nugget int
 	// Variances, if not nil, lists coordinates that multiply the function by
@@ -49,12 +52,6 @@ func (l *Likelihood) directions(u []float64, c Covariance) ([]direction, error) 
 			largest = k
 		}
 	}
-	moved := func(k int, step float64) (covmat.Function, error) {
-		v := slices.Clone(u)
-		v[k] += step
-		c, err := l.At(v)
-		return c.Function, err
-	}
 	for k := range directions {
 		var err error
 		switch d := &directions[k]; k {
@@ -63,16 +60,30 @@ func (l *Likelihood) directions(u []float64, c Covariance) ([]direction, error) 
 		case largest:
 			d.whole, d.others = true, slices.DeleteFunc(slices.Clone(l.Variances), func(other int) bool { return other == k })
 		default:
-			if d.up, err = moved(k, halfSpan); err == nil {
-				d.down, err = moved(k, -halfSpan)
-			}
-			d.span = 2 * halfSpan
+			d.terms, err = l.derivative(u, k)
 		}
 		if err != nil {
 			return nil, err
 		}
 	}
 	return directions, nil
+}
+
+func (l *Likelihood) derivative(u []float64, k int) (terms []term, err error) {
+	if l.Along != nil {
+		times, f := l.Along(u, k)
+		return []term{{times, f}}, nil
+	}
+	for _, step := range []float64{halfSpan, -halfSpan} {
+		v := slices.Clone(u)
+		v[k] += step
+		c, err := l.At(v)
+		if err != nil {
+			return nil, err
+		}
+		terms = append(terms, term{1 / (2 * step), c.Function})
+	}
+	return terms, nil
 }
 
 var errCollinear = fault.Numerical("the covariance leaves the coefficients undetermined; allow a nugget, or a larger one")

@@ -9,14 +9,18 @@ import (
 // direction is the derivative of a covariance with respect to one coordinate.
 // It is the sum of the parts that are set.
 type direction struct {
-	// up and down are the function at two values of the coordinate, span apart.
-	up, down covmat.Function
-	span     float64
-	nugget   float64
+	terms  []term
+	nugget float64
 	// whole is the function itself, less the directions listed in others, which
 	// saves the differences for one of a kernel's variances.
 	whole  bool
 	others []int
+}
+
+// term is a multiple of a function.
+type term struct {
+	times    float64
+	function covmat.Function
 }
 
 type slopeSpace struct {
@@ -71,10 +75,11 @@ func (w *whitener) addSlopes(total totals, directions []direction, offset int) {
 // multiply sets dst to A′ u, but for the directions that d leaves to be subtracted.
 func (w *whitener) multiply(dst []float64, d direction) {
 	clear(dst)
-	if d.span != 0 {
+	for _, t := range d.terms {
 		w.matrix = resized(w.matrix, len(w.factor.Triangle))
-		w.addProduct(dst, 1/d.span, d.up)
-		w.addProduct(dst, -1/d.span, d.down)
+		w.fill(w.matrix, t.function)
+		lockstep.MulSymmetric(w.lower, w.matrix, w.weights)
+		dense.Axpy(t.times, w.lower, dst)
 	}
 	dense.Axpy(d.nugget, w.weights, dst)
 	last := w.size - 1
@@ -92,10 +97,4 @@ func (w *whitener) multiply(dst []float64, d direction) {
 			dst[i*lanes+lane] = 0
 		}
 	}
-}
-
-func (w *whitener) addProduct(dst []float64, times float64, f covmat.Function) {
-	w.fill(w.matrix, f)
-	lockstep.MulSymmetric(w.lower, w.matrix, w.weights)
-	dense.Axpy(times, w.lower, dst)
 }
