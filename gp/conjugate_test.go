@@ -81,6 +81,23 @@ func TestConjugateSavesAndMerges(t *testing.T) {
 	savecheck.Refused(t, err, gp.ErrInput, "NuggetRatios")
 }
 
+// recordingKernel reports each draw that is recorded.
+type recordingKernel tickingKernel
+
+func (k recordingKernel) Bind(domain gp.Domain) (gp.Parametric, error) {
+	p, err := k.Kernel.Bind(domain)
+	p.Derived = []glm.Derived{{Name: "sd", Value: func(theta []float64) float64 { k.tick(); return math.Sqrt(theta[0]) }}}
+	return p, err
+}
+
+func TestKilledConjugateResumes(t *testing.T) {
+	savecheck.Resume(t, mcmc.Options{Seed: 1, Chains: 2, Draws: 300}, func(o mcmc.Options, tick func()) (savecheck.Saver, error) {
+		c := conjugateOf(simulatedSurvey(25, 0.2).model(), 5)
+		c.Marginal.Kernel = recordingKernel{c.Marginal.Kernel, tick}
+		return c.Sample(t.Context(), o)
+	})
+}
+
 func TestConjugateRefusals(t *testing.T) {
 	for phrase, change := range map[string]func(*gp.Conjugate){
 		"give NuggetRatios instead": func(c *gp.Conjugate) { c.Marginal.Nugget = 1 },

@@ -47,6 +47,9 @@ func TestAllNeighboursGiveTheExactFit(t *testing.T) {
 		"power":       with(survey, gp.PoweredExponential{}),
 		"anisotropic": with(survey, gp.Anisotropic{}),
 		"sum":         with(survey, gp.Sum{gp.Exponential{Range: 0.05}, gp.Anisotropic{Kernel: gp.Gaussian{}, Angle: 40}}),
+		"spherical":   with(survey, gp.Spherical{}),
+		"a user's":    with(survey, cauchyKernel{rangePrior: mcmc.LogNormal{SDLog: 1}}),
+		"space-time":  with(drawnAt(sitesInBox(n, 1, 1, 50), gp.SpaceTime{Space: known, Time: gp.Exponential{Range: 30}}, 0), gp.SpaceTime{}),
 		"repeats":     drawnAt(orPanic(survey.Sites.Select(slices.Repeat(sequenceTo(n/3), 3))), known, 0),
 		"date line":   drawnAt(sitesOnDateLine(n), gp.Exponential{Variance: 1, Range: 30}, 0),
 	} {
