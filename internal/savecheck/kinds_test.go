@@ -77,6 +77,7 @@ func (s survey) addAreal(all map[string]kind) {
 	generative, summarised := disease.Generative{Graph: s.graph, Cases: s.cases, Population: scaled(s.expected, 100)}, brief
 	summarised.Fields = mcmc.SummariseFields
 	all["generative_summarised"] = fittedWith(summarised, generative.Sample, generative.LoadPosterior)
+	all["ecological"] = sampled(s.ecological(car.BYM2{Graph: s.graph}))
 	gamma := disease.PoissonGamma{Cases: s.cases, Expected: s.expected, Design: s.design, Suppressed: withheld}
 	all["poisson_gamma"] = fitted(gamma.Fit, gamma.LoadFit)
 	for name, model := range map[string]car.Regression{
@@ -125,6 +126,8 @@ func (s survey) addGaussian(all map[string]kind) {
 	all["gp_neighbours_ml"] = fittedWith(gp.FitOptions{}, nearest.Fit, nearest.LoadFit).at(s.targets)
 	all["gp_neighbours"] = sampled(nearest).at(s.targets)
 	all["gp_conjugate"] = sampled(gp.Conjugate{Marginal: nearest}).at(s.targets)
+
+	all["misaligned_regression"] = fittedWith(brief, s.misaligned(nil).Sample, mcmc.LoadDraws)
 
 	known := with(s.sites, gp.Exponential{Variance: 1, Range: 0.3})
 	known.Nugget = 0.1

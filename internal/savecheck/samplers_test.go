@@ -83,7 +83,10 @@ func samplers(tick func()) map[string]sampler {
 	grid := gp.Exponential{RangePrior: gp.OnRange(mcmc.Discrete{Values: []float64{0.2, 0.4}})}
 	nearest, tailored, discrete := gaussian(s, gp.Exponential{}, 5), gaussian(newSurvey(11), gp.Exponential{Variance: 0.3}, 3), gaussian(s, grid, 0)
 	conjugate := gp.Conjugate{Marginal: gaussian(s, grid, 5), NuggetRatios: []float64{0.1, 0.5}}
+	ecological := s.ecological(tickingEffect{car.BYM2{Graph: s.graph}, tick})
 	return map[string]sampler{
+		"ecological":     samplerOf(ecological.Sample, ecological.MergePosterior),
+		"misaligned":     samplerOf(s.misaligned(tickingKernel{gp.Exponential{}, tick}).Sample, mcmc.MergeDraws),
 		"dense process":  exact(s.prevalence(nil, gp.Process{Sites: s.sites}, glm.IID{})),
 		"sparse process": exact(s.prevalence(nil, gp.Process{Sites: s.sites, Neighbours: 4})),
 		"discrete prior": exact(inflated),

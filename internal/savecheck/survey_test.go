@@ -5,8 +5,10 @@ import (
 	"slices"
 
 	"github.com/geohier/geohier/car"
+	"github.com/geohier/geohier/disease"
 	"github.com/geohier/geohier/geo"
 	"github.com/geohier/geohier/glm"
+	"github.com/geohier/geohier/gp"
 	"github.com/geohier/geohier/internal/fingerprint"
 	"github.com/geohier/geohier/kriging"
 )
@@ -52,6 +54,21 @@ func (s survey) counts(effects ...glm.Effect) glm.Hierarchical {
 
 func (s survey) prevalence(link glm.Link, effects ...glm.Effect) glm.Hierarchical {
 	return glm.Hierarchical{Family: glm.Binomial{Trials: s.tested, Link: link}, Y: s.positive, Design: s.design, Effects: effects}
+}
+
+// ecological has two people in each area.
+func (s survey) ecological(effect glm.Effect) disease.Ecological {
+	n := len(s.cases)
+	exposure := disease.Exposure{Values: scaled(slices.Concat(s.positive, s.expected), 0.1)}
+	for i := range exposure.Values {
+		exposure.Loadings = append(exposure.Loadings, glm.Loading{Record: i % n, Index: i, Weight: 1})
+	}
+	return disease.Ecological{Cases: s.cases, Expected: s.expected, Exposure: exposure, Effects: []glm.Effect{effect}}
+}
+
+func (s survey) misaligned(kernel gp.Kernel) kriging.Regression {
+	covariate := gp.Marginal{Sites: s.targets.Sites, Y: []float64{0.9, 0.1, -0.4}, Kernel: gp.Exponential{Range: 0.3}, Nugget: 0.01}
+	return kriging.Regression{Response: gp.Marginal{Sites: s.sites, Y: s.measured, Kernel: kernel}, Covariates: []kriging.Covariate{{Name: "x", Model: covariate}}}
 }
 
 func must[T any](value T, err error) T {
