@@ -43,6 +43,8 @@ func TestCSVVariantsReadAsTheCleanFile(t *testing.T) {
 		"title with commas":   "Cases, by county, 2020\n" + clean,
 		"padded title":        "Cases by county,,,\n,,,\n" + clean,
 		"comments":            "# exported\n# by a, b, c, d, e\n" + clean,
+		"comments as wide":    "# a, b, c, d\n" + clean,
+		"many comments":       strings.Repeat("# a, b; c\n", 300) + clean,
 		"blank rows":          swap("\n", "\n\n,,,\n"),
 		"trailing delimiters": swap("\n", ",\n"),
 		"padding":             swap(",", " , "),
@@ -79,6 +81,8 @@ func TestCSVLayouts(t *testing.T) {
 	wantNumbers(t, must(read("Deaths\narea,2019,2020\nA,1,2\nB,3,4\n")), "2020", 2, 4)
 	wantNumbers(t, must(read("rate, %;cases, all\n1,5;2\n2,5;3\n")), "rate, %", 1.5, 2.5)
 	wantNumbers(t, must(read("a,b\n")), "b")
+	wantNumbers(t, must(read("#id,v\na,NA\nb,2\n")), "v", nan, 2)
+	wantNumbers(t, must(read("#,v\n#1,1\n#2,2\n")), "v", 1, 2)
 	wantNumbers(t, must(read("a,b\nTRUE,1\nfalse,2\n")), "a", 1, 0)
 }
 
@@ -105,6 +109,7 @@ func TestIDsGuardedForASpreadsheet(t *testing.T) {
 func TestAssumptionsAreWarnedOf(t *testing.T) {
 	wantWarning(t, must(read("a,b\nZ\xfcrich,1\n")), "ReadOptions.Encoding")
 	wantWarning(t, must(read("Title\n\na,b\n1,2\n")), "line 3 is taken as the header")
+	wantWarning(t, must(read("# by name, then value\na,b\n1,2\n")), "line 2 is taken as the header")
 	wantWarning(t, must(read("a,b\nx,1\nTotal,1\n")), `"Total"`)
 	repeated := must(read("a,a,a_2\n1,2,3\n"))
 	wantWarning(t, repeated, `"a_3"`)

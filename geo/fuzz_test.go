@@ -47,7 +47,7 @@ func fuzzFile(f *testing.F, name string, seeds ...string) {
 }
 
 func FuzzCSV(f *testing.F) {
-	fuzzFile(f, "a.csv", "a,b\n1,\"x\"\"\"\n", "Title\r\na;b\r\n1,5;<5\r\n", "\xff\xfea\x00\t\x00b\x00", "sep=|\nx y\n1 2\n", "\"a\" \"b\"\n\"1\" =\"2\" 3\n")
+	fuzzFile(f, "a.csv", "a,b\n1,\"x\"\"\"\n", "Title\r\na;b\r\n1,5;<5\r\n", "\xff\xfea\x00\t\x00b\x00", "# a,b\n#\nx,y\n1,2\n", "sep=|\nx y\n1 2\n", "\"a\" \"b\"\n\"1\" =\"2\" 3\n")
 }
 
 func FuzzGeoJSON(f *testing.F) {

@@ -54,6 +54,11 @@ func TestNamesStayText(t *testing.T) {
 	}
 }
 
+func TestWrittenHeaderIsNoComment(t *testing.T) {
+	table := must(geo.NewTable(geo.TextColumn("#", []string{"a", "1"}), geo.TextColumn("v", []string{"b", "2"})))
+	wantText(t, must(read(written(table.WriteCSV))), "#", "a", "1")
+}
+
 func TestWrittenTypes(t *testing.T) {
 	table := must(read("id;tract;rate;cases;n\n06037;101.10;1,5;<5;NA\n37001;101.1;1.234,5;1.234;2\n1;1.5;0,5;0,0;3\n"))
 	table = must(table.WithColumns(geo.NumberColumn("v", []float64{nan, math.Inf(-1), 1e-300})))

@@ -25,6 +25,7 @@ type layout struct {
 	rows      int   // records below the header
 	numbers   int   // cells below the header that are numbers
 	rowNames  bool  // the header has no cell for the first column
+	headed    bool  // the header has only words, and the first row has a number
 	err       error // what ended the sample early
 }
 
@@ -56,6 +57,9 @@ func survey(text string, delimiter byte, findHeader bool) layout {
 	}
 	l.width = len(records[l.titles])
 	l.torn = torn[l.titles]
+	if header := records[l.titles]; l.titles+1 < len(records) {
+		l.headed = isHeader(header, records[l.titles+1], l.width) && !slices.ContainsFunc(header, numeral.Missing)
+	}
 	for _, record := range records[l.titles+1:] {
 		l.rows++
 		if len(record) == l.width {

@@ -38,6 +38,7 @@ func Read(text string, options Options) (*Sheet, error) {
 		}
 	}
 	s.readDelimiterHint()
+	commented := options.HeaderLine == 0 && s.skipComments()
 	l, err := findLayout(text[s.at:], s.delimiter, options.HeaderLine == 0)
 	if err != nil {
 		return nil, err
@@ -61,7 +62,7 @@ func Read(text string, options Options) (*Sheet, error) {
 		sheet.Names = append(sheet.Names, unguard(strings.TrimSpace(name)))
 	}
 	sheet.Columns = make([][]string, len(sheet.Names))
-	if l.titles > 0 {
+	if l.titles > 0 || commented {
 		sheet.Warnings = append(sheet.Warnings, fmt.Sprintf("line %d is taken as the header, and the lines above it as a title; set ReadOptions.HeaderLine if that is wrong", s.line()))
 	}
 	if !slices.ContainsFunc(sheet.Names, isWord) && slices.ContainsFunc(sheet.Names, isNumber) && options.HeaderLine == 0 {
@@ -90,6 +91,24 @@ func (s *scanner) skipLine() {
 	if s.at += length + 1; strings.HasPrefix(s.text[s.at-1:], "\r\n") {
 		s.at++
 	}
+}
+
+// skipComments passes the lines at the top that start with #, however many and
+// whatever delimiters they hold, if a header follows. Otherwise one of them may be the header.
+func (s *scanner) skipComments() bool {
+	ahead := *s
+	for strings.HasPrefix(ahead.text[ahead.at:], "#") {
+		ahead.skipLine()
+	}
+	if ahead.at == s.at {
+		return false
+	}
+	l, err := findLayout(ahead.text[ahead.at:], s.delimiter, true)
+	if err != nil || !l.headed {
+		return false
+	}
+	s.at = ahead.at
+	return true
 }
 
 // readDelimiterHint reads the line "sep=;" with which a file tells Excel its delimiter.

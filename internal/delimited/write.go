@@ -16,9 +16,9 @@ func AppendRecord(line []byte, cells []string, delimiter byte) []byte {
 		if isFormula(cell) {
 			cell = "'" + cell
 		}
-		// Every delimiter that Read might detect is quoted, and so is a row that would look blank.
+		// Every delimiter that Read might detect is quoted, and so is a row that would look blank, or like a comment.
 		if strings.ContainsAny(cell, ",;|\t\"\r\n") || cell != strings.TrimSpace(cell) ||
-			len(cells) == 1 && strings.Contains(cell, " ") || j == 0 && filled(cells) == 0 {
+			len(cells) == 1 && strings.Contains(cell, " ") || j == 0 && (filled(cells) == 0 || strings.HasPrefix(cell, "#")) {
 			cell = `"` + strings.ReplaceAll(cell, `"`, `""`) + `"`
 		}
 		line = append(line, cell...)
