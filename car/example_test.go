@@ -23,7 +23,7 @@ func crimeInColumbus() (crime []float64, design glm.Design, weights *car.Weights
 
 func ExampleRegression() {
 	crime, design, weights := crimeInColumbus()
-	fit, err := car.Regression{Form: car.SARLag, Weights: weights, Y: crime, Design: design}.Fit(context.Background())
+	fit, err := car.Regression{Form: car.SARLag, Weights: weights, Y: crime, Design: design}.Fit(context.Background(), glm.FitOptions{})
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -49,7 +49,7 @@ func ExampleRegression_missing() {
 	crime, design, weights := crimeInColumbus()
 	withheld := crime[10]
 	crime[10] = math.NaN()
-	fit, err := car.Regression{Weights: weights, Y: crime, Design: design}.Fit(context.Background())
+	fit, err := car.Regression{Weights: weights, Y: crime, Design: design}.Fit(context.Background(), glm.FitOptions{})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -54,11 +54,10 @@ type Fit struct {
 	Predictions []Prediction
 
 	Converged bool
-	Warnings  []string
 
 	form            Form
 	level, quantile float64
-	notes           []string
+	notes, warnings []string
 	inputs          fingerprint.Print
 }
 
@@ -70,12 +69,12 @@ type Prediction struct {
 	Mean, SD, Lower, Upper float64
 }
 
-func (m Regression) report(ctx context.Context, p *profile, best *point, converged bool) *Fit {
+func (m Regression) report(ctx context.Context, p *profile, level float64, best *point, converged bool) *Fit {
 	names := m.Design.Names()
 	f := &Fit{
 		LogLikelihood: best.logLikelihood, AIC: 2*float64(len(names)+2) - 2*best.logLikelihood,
 		LikelihoodRatio: 2 * max(best.logLikelihood-p.at(0).logLikelihood, 0), Trend: p.trend(best), Converged: converged,
-		form: m.Form, level: m.Level, quantile: distuv.UnitNormal.Quantile((1 + m.Level) / 2),
+		form: m.Form, level: level, quantile: distuv.UnitNormal.Quantile((1 + level) / 2),
 	}
 	f.P = math.Erfc(math.Sqrt(f.LikelihoodRatio / 2))
 
@@ -167,7 +166,7 @@ func (f *Fit) annotate(p *profile, s sensitivity, ids []string) {
 		fmt.Sprintf("likelihood ratio against lambda = 0: %.4g, p = %.3g", f.LikelihoodRatio, f.P),
 		fmt.Sprintf("lambda may lie between %.6g and %.6g; standard errors are from the %s information", p.valid.Lower, p.valid.Upper, information),
 	}, p.notes(ids)...)
-	warn := func(format string, args ...any) { f.Warnings = append(f.Warnings, fmt.Sprintf(format, args...)) }
+	warn := func(format string, args ...any) { f.warnings = append(f.warnings, fmt.Sprintf(format, args...)) }
 	if !f.Converged {
 		warn("the search for lambda did not converge")
 	}
@@ -185,6 +184,9 @@ func (f *Fit) Summary() glm.Summary {
 		Method:    fmt.Sprintf("%v regression by maximum likelihood", f.form),
 		Estimates: append(slices.Clone(f.Coefficients), f.Lambda, f.Variance), Level: f.level,
 		LogLikelihood: f.LogLikelihood, AIC: f.AIC, Converged: f.Converged,
-		Notes: slices.Clone(f.notes), Warnings: slices.Clone(f.Warnings),
+		Notes: slices.Clone(f.notes), Warnings: f.Warnings(),
 	}
 }
+
+// Warnings lists the reasons to doubt the fit, failure to converge among them.
+func (f *Fit) Warnings() []string { return slices.Clone(f.warnings) }

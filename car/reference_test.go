@@ -41,7 +41,7 @@ func spdep() (s spdepStatistics) {
 func wantFit(t *testing.T, fit *car.Fit, want referenceFit) {
 	t.Helper()
 	const tolerance = 1e-4
-	if math.Abs(fit.LogLikelihood-want.Loglik) > 1e-6 || !fit.Converged || len(fit.Warnings) > 0 {
+	if math.Abs(fit.LogLikelihood-want.Loglik) > 1e-6 || !fit.Converged || len(fit.Warnings()) > 0 {
 		t.Errorf("want the log-likelihood %v and no warning:\n%v", want.Loglik, fit.Summary())
 	}
 	wantClose(t, "lambda", fit.Lambda.Value, want.Lambda+want.Rho, tolerance)
@@ -64,7 +64,9 @@ func TestRegressionMatchesReference(t *testing.T) {
 		"new_york_car_binary":                          newYork(car.CARError, false),
 		"new_york_sar_error_binary_variance_over_POP8": newYork(car.SARError, true),
 	} {
-		t.Run(key, func(t *testing.T) { wantFit(t, must(model.Fit(t.Context())), reference[referenceFit](t, key)) })
+		t.Run(key, func(t *testing.T) {
+			wantFit(t, must(model.Fit(t.Context(), glm.FitOptions{})), reference[referenceFit](t, key))
+		})
 	}
 }
 
@@ -85,14 +87,14 @@ func lucas(t testing.TB) car.Regression {
 }
 
 func TestLucasMatchesReference(t *testing.T) {
-	wantFit(t, must(lucas(t).Fit(t.Context())), reference[referenceFit](t, "lucas_sar_error_row_standardised"))
+	wantFit(t, must(lucas(t).Fit(t.Context(), glm.FitOptions{})), reference[referenceFit](t, "lucas_sar_error_row_standardised"))
 }
 
 func BenchmarkLucas(b *testing.B) {
 	model := lucas(b)
 	for b.Loop() {
 		model.Weights = car.RowStandardised(model.Weights.Graph())
-		must(model.Fit(b.Context()))
+		must(model.Fit(b.Context(), glm.FitOptions{}))
 	}
 }
 
@@ -103,7 +105,7 @@ func TestRegressionMatchesSpatialreg(t *testing.T) {
 		"lag": columbus(car.SARLag, contiguous), "lag_nearest": columbus(car.SARLag, nearest),
 	} {
 		t.Run(key, func(t *testing.T) {
-			fit, want := must(model.Fit(t.Context())), spdep().Fits[key]
+			fit, want := must(model.Fit(t.Context(), glm.FitOptions{})), spdep().Fits[key]
 			wantFit(t, fit, want)
 			wantClose(t, "se of lambda", fit.Lambda.SE, want.LambdaSE, 1e-4)
 			wantClose(t, "likelihood ratio", fit.LikelihoodRatio, want.Ratio, 1e-8)

@@ -55,22 +55,20 @@ type Regression struct {
 	CaseWeights []float64
 	// IDs name the areas in messages, and match them to those of the weights. They may be nil.
 	IDs []string
-	// Level is the coverage of intervals. Zero means 0.95.
-	Level float64
 }
 
 // Fit finds the maximum-likelihood estimates, searching all of [Weights.Interval].
-func (m Regression) Fit(ctx context.Context) (*Fit, error) {
-	fit, err := m.fit(ctx)
+func (m Regression) Fit(ctx context.Context, options glm.FitOptions) (*Fit, error) {
+	fit, err := m.fit(ctx, options)
 	if ctx.Err() != nil {
 		return nil, ctx.Err()
 	}
 	return fit, err
 }
 
-func (m Regression) fit(ctx context.Context) (*Fit, error) {
-	var err error
-	if m.Level, err = checkLevel(m.Level); err != nil {
+func (m Regression) fit(ctx context.Context, options glm.FitOptions) (*Fit, error) {
+	level, err := checkLevel(options.Level)
+	if err != nil {
 		return nil, err
 	}
 	if m.Form < SARError || m.Form > CARError {
@@ -102,7 +100,7 @@ func (m Regression) fit(ctx context.Context) (*Fit, error) {
 	if err != nil {
 		return nil, err
 	}
-	fit := m.report(ctx, p, best, converged)
+	fit := m.report(ctx, p, level, best, converged)
 	fit.inputs = m.fingerprint(data)
 	return fit, nil
 }

@@ -141,7 +141,7 @@ func TestRegressionMatchesDenseAlgebra(t *testing.T) {
 }
 
 func (m denseModel) check(t *testing.T) {
-	fit := must(m.Fit(t.Context()))
+	fit := must(m.Fit(t.Context(), glm.FitOptions{}))
 	theta, givenLambda := m.best(fit.Lambda.Value)
 	wantClose(t, "log-likelihood", fit.LogLikelihood, m.logLikelihood(theta), 1e-10)
 	wantClose(t, "likelihood ratio", fit.LikelihoodRatio, 2*(fit.LogLikelihood-m.profile(0)), 1e-8)

@@ -46,7 +46,7 @@ func TestIntervalsCover(t *testing.T) {
 			for _, i := range rng.Perm(n)[:n/5] {
 				y[i] = math.NaN()
 			}
-			fit := must(car.Regression{Form: form, Weights: w, Y: y, Design: must(glm.NewDesign(glm.Covariate("x", x)))}.Fit(t.Context()))
+			fit := must(car.Regression{Form: form, Weights: w, Y: y, Design: must(glm.NewDesign(glm.Covariate("x", x)))}.Fit(t.Context(), glm.FitOptions{}))
 			if !fit.Converged {
 				t.Errorf("%v, replicate %d:\n%v", form, r, fit.Summary())
 			}

@@ -81,7 +81,7 @@ func (f *Fit) transfer(s container.Section) {
 		savedfit.Estimate(s.In("indirect"), &impact.Indirect)
 		savedfit.Estimate(s.In("total"), &impact.Total)
 	})
-	savedfit.Verdict(s, &f.LogLikelihood, &f.AIC, &f.Converged, &f.notes, &f.Warnings)
+	savedfit.Verdict(s, &f.LogLikelihood, &f.AIC, &f.Converged, &f.notes, &f.warnings)
 	s.Float("level", &f.level)
 	s.Float("quantile", &f.quantile)
 	s.Float("likelihood_ratio", &f.LikelihoodRatio)

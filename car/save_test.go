@@ -20,7 +20,7 @@ func TestFitLoadsAsSaved(t *testing.T) {
 	model := car.Regression{Form: car.SARLag, Weights: car.RowStandardised(graph), Y: must(table.Numbers("CRIME")),
 		Design: must(glm.NewDesign(glm.Covariate("income", must(table.Numbers("INC")))))}
 	model.Y[5] = math.NaN()
-	fit := must(model.Fit(t.Context()))
+	fit := must(model.Fit(t.Context(), glm.FitOptions{}))
 	path := savecheck.Path(t, fit)
 	text := func(f *car.Fit) string {
 		return fmt.Sprint(f.Summary(), f.Impacts, f.LikelihoodRatio, f.P, f.Trend, f.Fitted, f.Residuals, f.Predictions, mat.Formatted(f.Covariance))

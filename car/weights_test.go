@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/geohier/geohier/car"
+	"github.com/geohier/geohier/glm"
 	"github.com/geohier/geohier/internal/stream"
 )
 
@@ -127,8 +128,8 @@ func TestAsymmetricWeightsGiveNoCAR(t *testing.T) {
 	graph := columbusNearest()
 	for _, w := range []*car.Weights{car.Binary(graph), car.RowStandardised(graph), must(car.NewWeights(graph.Symmetrise(), func(i, j int) float64 { return float64(1+i*j+i) + float64(i%3*j) }))} {
 		wantInputError(t, errorOf(w.CAR(1e-5, 1)), "asymmetric", "Symmetrise")
-		wantInputError(t, errorOf(columbus(car.CARError, w).Fit(t.Context())), "asymmetric", "Symmetrise")
-		must(columbus(car.CARError, w.Symmetrise()).Fit(t.Context()))
+		wantInputError(t, errorOf(columbus(car.CARError, w).Fit(t.Context(), glm.FitOptions{})), "asymmetric", "Symmetrise")
+		must(columbus(car.CARError, w.Symmetrise()).Fit(t.Context(), glm.FitOptions{}))
 	}
 	must(car.RowStandardised(graph.Symmetrise()).CAR(0.9, 1))
 }

@@ -1,7 +1,6 @@
 package disease
 
 import (
-	"github.com/geohier/geohier/geo"
 	"github.com/geohier/geohier/glm"
 )
 
@@ -16,12 +15,4 @@ func (f areaCounts) Bind(data glm.Data) (glm.Likelihood, error) {
 		return glm.Likelihood{}, err
 	}
 	return f.Poisson.Bind(data)
-}
-
-func intervalsOf(suppressed []geo.Suppressed) []glm.Interval {
-	var intervals []glm.Interval
-	for _, s := range suppressed {
-		intervals = append(intervals, glm.Interval(s))
-	}
-	return intervals
 }

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/geohier/geohier/geo"
-	"github.com/geohier/geohier/glm"
 	"github.com/geohier/geohier/internal/fault"
 )
 
@@ -18,7 +17,7 @@ func (c countRange) isExact() bool { return c.min == c.max }
 
 // checkCounts validates cases beside their expected counts or populations,
 // which field names, and returns what is known of each count.
-func checkCounts(cases []float64, field string, sizes []float64, ids []string, suppressed []geo.Suppressed) ([]countRange, error) {
+func checkCounts(cases []float64, field string, sizes []float64, ids []string, suppressed []geo.Censored) ([]countRange, error) {
 	counts, err := checkCells(cases, field, sizes, ids, suppressed)
 	if err != nil {
 		return nil, err
@@ -32,7 +31,7 @@ func checkCounts(cases []float64, field string, sizes []float64, ids []string, s
 }
 
 // checkCells is checkCounts, but allows cases where the size is 0.
-func checkCells(cases []float64, field string, sizes []float64, ids []string, suppressed []geo.Suppressed) ([]countRange, error) {
+func checkCells(cases []float64, field string, sizes []float64, ids []string, suppressed []geo.Censored) ([]countRange, error) {
 	switch n := len(cases); {
 	case n == 0:
 		return nil, fault.Input("disease: Cases is empty; give one count an area")
@@ -64,11 +63,11 @@ func checkCells(cases []float64, field string, sizes []float64, ids []string, su
 	return counts, nil
 }
 
-func applySuppressed(counts []countRange, ids []string, suppressed []geo.Suppressed) error {
+func applySuppressed(counts []countRange, ids []string, suppressed []geo.Censored) error {
 	for k, s := range suppressed {
 		switch {
 		case s.Row < 0 || s.Row >= len(counts):
-			return fault.Input("disease: Suppressed[%d].Row is %d; it must index one of the %d counts, from 0", k, s.Row, len(counts))
+			return fault.Input("disease: Censored[%d].Row is %d; it must index one of the %d counts, from 0", k, s.Row, len(counts))
 		case counts[s.Row] != missingCount:
 			return fault.Input("disease: %s is suppressed but already has a count or an interval; make its count NaN and list it once", fault.Record(ids, s.Row))
 		case !isCount(s.Min) || !(isCount(s.Max) || math.IsInf(s.Max, 1)) || s.Max < s.Min:
@@ -82,7 +81,7 @@ func applySuppressed(counts []countRange, ids []string, suppressed []geo.Suppres
 func isCount(x float64) bool { return x >= 0 && x <= 1<<53 && x == math.Floor(x) }
 
 // asResponse puts counts in the form that the families of glm take.
-func asResponse(counts []countRange) (y []float64, censored []glm.Interval) {
+func asResponse(counts []countRange) (y []float64, censored []geo.Censored) {
 	y = make([]float64, len(counts))
 	for i, count := range counts {
 		if count.isExact() {
@@ -91,7 +90,7 @@ func asResponse(counts []countRange) (y []float64, censored []glm.Interval) {
 		}
 		y[i] = math.NaN()
 		if count != missingCount {
-			censored = append(censored, glm.Interval{Row: i, Min: count.min, Max: count.max})
+			censored = append(censored, geo.Censored{Row: i, Min: count.min, Max: count.max})
 		}
 	}
 	return y, censored

@@ -26,7 +26,7 @@ import (
 // Expected, the risks are incidences.
 type Ecological struct {
 	Cases, Expected []float64
-	Suppressed      []geo.Suppressed
+	Censored        []geo.Censored
 	// Design holds the covariates of areas, without the exposure.
 	Design   glm.Design
 	IDs      []string

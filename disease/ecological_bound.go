@@ -43,7 +43,7 @@ func (m Ecological) bind() (e *ecological, err error) {
 		return nil, fault.Input("disease: Link is %T, but risks are averaged under the log link only; leave it nil, or set Naive", m.Link)
 	}
 	model := glm.Hierarchical{
-		Family: areaCounts{Poisson: glm.Poisson{Exposure: m.Expected, Link: m.Link, Censored: intervalsOf(m.Suppressed)}, exposureName: "Expected"},
+		Family: areaCounts{Poisson: glm.Poisson{Exposure: m.Expected, Link: m.Link, Censored: m.Censored}, exposureName: "Expected"},
 		Y:      m.Cases, Design: m.Design, IDs: m.IDs, Coefficients: m.Coefficients, Effects: m.Effects,
 	}
 	e = new(ecological)

@@ -21,7 +21,7 @@ import (
 func (e *ecological) start(ctx context.Context) (_ *latent.Sampler, err error) {
 	if model := e.parts.Model; e.prior.Root == nil {
 		// A flat prior has no posterior where the likelihood has no maximum.
-		if _, err := (glm.Model{Family: model.Family, Y: model.Y, Design: model.Design, IDs: model.IDs}).Fit(ctx); errors.Is(err, ErrInput) {
+		if _, err := (glm.Model{Family: model.Family, Y: model.Y, Design: model.Design, IDs: model.IDs}).Fit(ctx, glm.FitOptions{}); errors.Is(err, ErrInput) {
 			return nil, fmt.Errorf("under a flat prior: %w", err)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"log"
 
 	"github.com/geohier/geohier/disease"
+	"github.com/geohier/geohier/glm"
 )
 
 // Expected counts by age group, from an invented table, and their ratios.
@@ -36,7 +37,7 @@ func ExamplePoissonGamma() {
 	fit, err := disease.PoissonGamma{
 		Cases:    []float64{3, 27, 8, 60, 14},
 		Expected: []float64{0.8, 21, 17, 40, 25},
-	}.Fit(context.Background())
+	}.Fit(context.Background(), glm.FitOptions{})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -6,6 +6,7 @@ import (
 	"log"
 
 	"github.com/geohier/geohier/disease"
+	"github.com/geohier/geohier/glm"
 )
 
 // The worked example of Gelfand's lecture: 27 cases where 21 were expected, under
@@ -15,7 +16,7 @@ func ExampleGammaFromMoments() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	fit, err := disease.PoissonGamma{Cases: []float64{27}, Expected: []float64{21}, Prior: prior}.Fit(context.Background())
+	fit, err := disease.PoissonGamma{Cases: []float64{27}, Expected: []float64{21}, Prior: prior}.Fit(context.Background(), glm.FitOptions{})
 	if err != nil {
 		log.Fatal(err)
 	}

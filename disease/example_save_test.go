@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/geohier/geohier/disease"
+	"github.com/geohier/geohier/glm"
 	"github.com/geohier/geohier/mcmc"
 )
 
@@ -56,7 +57,7 @@ func ExamplePoissonGamma_LoadFit() {
 	path := filepath.Join(folder, "fit.geohier")
 
 	model := disease.PoissonGamma{Cases: []float64{27}, Expected: []float64{21}, Prior: mcmc.Gamma{Shape: 4, Rate: 4}}
-	fit, err := model.Fit(context.Background())
+	fit, err := model.Fit(context.Background(), glm.FitOptions{})
 	if err != nil {
 		log.Fatal(err)
 	}

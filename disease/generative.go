@@ -23,7 +23,7 @@ import (
 type Generative struct {
 	Graph             *car.Graph
 	Cases, Population []float64
-	Suppressed        []geo.Suppressed
+	Censored          []geo.Censored
 	Design            glm.Design
 	IDs               []string
 	// Link has the distribution function F as its inverse. Nil means [glm.Logit].
@@ -35,7 +35,7 @@ type Generative struct {
 
 // Hierarchical returns the model in general form.
 func (m Generative) Hierarchical() glm.Hierarchical {
-	family := glm.Poisson{Exposure: m.Population, Link: m.Link, Censored: intervalsOf(m.Suppressed)}
+	family := glm.Poisson{Exposure: m.Population, Link: m.Link, Censored: m.Censored}
 	if family.Link == nil {
 		family.Link = glm.Logit{}
 	}

@@ -19,8 +19,8 @@ type BYM2 struct {
 	Graph *car.Graph
 	// Cases is NaN where a count is missing or suppressed; such an area's risk is predicted.
 	Cases, Expected []float64
-	// Suppressed lists the counts that are known only to lie in a range.
-	Suppressed []geo.Suppressed
+	// Censored lists the counts that are known only to lie in a range.
+	Censored []geo.Censored
 	// Design holds the covariates. The zero value is an intercept alone.
 	Design glm.Design
 	// IDs name the areas. They may be nil.
@@ -34,7 +34,7 @@ type BYM2 struct {
 
 // Hierarchical returns the model in general form, to extend or to fit in another way.
 func (m BYM2) Hierarchical() glm.Hierarchical {
-	return poissonModel(m.Cases, m.Expected, m.Suppressed, m.Design, m.IDs, m.Coefficients, car.BYM2{Graph: m.Graph, Scale: m.Scale, Mixing: m.Mixing})
+	return poissonModel(m.Cases, m.Expected, m.Censored, m.Design, m.IDs, m.Coefficients, car.BYM2{Graph: m.Graph, Scale: m.Scale, Mixing: m.Mixing})
 }
 
 // Sample draws from the posterior, as [glm.Hierarchical.Sample] does.
@@ -47,7 +47,7 @@ func (m BYM2) Sample(ctx context.Context, options mcmc.Options) (*Posterior, err
 type BYM struct {
 	Graph           *car.Graph
 	Cases, Expected []float64
-	Suppressed      []geo.Suppressed
+	Censored        []geo.Censored
 	Design          glm.Design
 	IDs             []string
 
@@ -58,7 +58,7 @@ type BYM struct {
 // Hierarchical returns the model in general form.
 func (m BYM) Hierarchical() glm.Hierarchical {
 	effect := car.BYM{Graph: m.Graph, Clustering: m.Clustering, Heterogeneity: m.Heterogeneity}
-	return poissonModel(m.Cases, m.Expected, m.Suppressed, m.Design, m.IDs, m.Coefficients, effect)
+	return poissonModel(m.Cases, m.Expected, m.Censored, m.Design, m.IDs, m.Coefficients, effect)
 }
 
 // Sample draws from the posterior, as [glm.Hierarchical.Sample] does.
@@ -70,7 +70,7 @@ func (m BYM) Sample(ctx context.Context, options mcmc.Options) (*Posterior, erro
 type ICAR struct {
 	Graph           *car.Graph
 	Cases, Expected []float64
-	Suppressed      []geo.Suppressed
+	Censored        []geo.Censored
 	Design          glm.Design
 	IDs             []string
 
@@ -80,7 +80,7 @@ type ICAR struct {
 
 // Hierarchical returns the model in general form.
 func (m ICAR) Hierarchical() glm.Hierarchical {
-	return poissonModel(m.Cases, m.Expected, m.Suppressed, m.Design, m.IDs, m.Coefficients, car.ICAR{Graph: m.Graph, Scale: m.Scale})
+	return poissonModel(m.Cases, m.Expected, m.Censored, m.Design, m.IDs, m.Coefficients, car.ICAR{Graph: m.Graph, Scale: m.Scale})
 }
 
 // Sample draws from the posterior, as [glm.Hierarchical.Sample] does.
@@ -92,7 +92,7 @@ func (m ICAR) Sample(ctx context.Context, options mcmc.Options) (*Posterior, err
 type Leroux struct {
 	Graph           *car.Graph
 	Cases, Expected []float64
-	Suppressed      []geo.Suppressed
+	Censored        []geo.Censored
 	Design          glm.Design
 	IDs             []string
 
@@ -104,7 +104,7 @@ type Leroux struct {
 // Hierarchical returns the model in general form.
 func (m Leroux) Hierarchical() glm.Hierarchical {
 	effect := car.Leroux{Graph: m.Graph, Scale: m.Scale, Dependence: m.Dependence}
-	return poissonModel(m.Cases, m.Expected, m.Suppressed, m.Design, m.IDs, m.Coefficients, effect)
+	return poissonModel(m.Cases, m.Expected, m.Censored, m.Design, m.IDs, m.Coefficients, effect)
 }
 
 // Sample draws from the posterior, as [glm.Hierarchical.Sample] does.
@@ -116,7 +116,7 @@ func (m Leroux) Sample(ctx context.Context, options mcmc.Options) (*Posterior, e
 // variance is reported as "variance".
 type PoissonLognormal struct {
 	Cases, Expected []float64
-	Suppressed      []geo.Suppressed
+	Censored        []geo.Censored
 	Design          glm.Design
 	IDs             []string
 
@@ -126,7 +126,7 @@ type PoissonLognormal struct {
 
 // Hierarchical returns the model in general form.
 func (m PoissonLognormal) Hierarchical() glm.Hierarchical {
-	return poissonModel(m.Cases, m.Expected, m.Suppressed, m.Design, m.IDs, m.Coefficients, glm.IID{Name: "variance", Scale: m.Scale})
+	return poissonModel(m.Cases, m.Expected, m.Censored, m.Design, m.IDs, m.Coefficients, glm.IID{Name: "variance", Scale: m.Scale})
 }
 
 // Sample draws from the posterior, as [glm.Hierarchical.Sample] does.
@@ -134,9 +134,9 @@ func (m PoissonLognormal) Sample(ctx context.Context, options mcmc.Options) (*Po
 	return sampleRisks(ctx, m.Hierarchical(), options)
 }
 
-func poissonModel(cases, expected []float64, suppressed []geo.Suppressed, design glm.Design, ids []string, coefficients mcmc.GaussianPrior, effect glm.Effect) glm.Hierarchical {
+func poissonModel(cases, expected []float64, suppressed []geo.Censored, design glm.Design, ids []string, coefficients mcmc.GaussianPrior, effect glm.Effect) glm.Hierarchical {
 	return glm.Hierarchical{
-		Family: areaCounts{Poisson: glm.Poisson{Exposure: expected, Censored: intervalsOf(suppressed)}, exposureName: "Expected"},
+		Family: areaCounts{Poisson: glm.Poisson{Exposure: expected, Censored: suppressed}, exposureName: "Expected"},
 		Y:      cases, Design: design, IDs: ids, Coefficients: coefficients, Effects: []glm.Effect{effect},
 	}
 }

@@ -56,7 +56,7 @@ func TestAreaWithoutInformationIsPredicted(t *testing.T) {
 // With the effect's variance and the intercept known, an area's posterior is a single integral.
 func TestSuppressedCountIsAnInterval(t *testing.T) {
 	fit := orPanic(disease.PoissonLognormal{
-		Cases: []float64{math.NaN(), 3}, Expected: []float64{8, 2}, Suppressed: []geo.Suppressed{{Row: 0, Min: 0, Max: 4}},
+		Cases: []float64{math.NaN(), 3}, Expected: []float64{8, 2}, Censored: []geo.Censored{{Row: 0, Min: 0, Max: 4}},
 		Coefficients: mcmc.Normal{SD: 1e-6}, Scale: glm.OnSD(mcmc.Fixed{Value: 0.7}),
 	}.Sample(t.Context(), referenceRun))
 	var mass, first, second float64
@@ -113,7 +113,7 @@ func TestSampledModelsNameTheBadArea(t *testing.T) {
 		"fractional":       func(m *disease.BYM2) { m.Cases[7] = 2.5 },
 		"none expected":    func(m *disease.BYM2) { m.Expected[7] = 0 },
 		"missing expected": func(m *disease.BYM2) { m.Expected[7] = math.NaN() },
-		"suppressed too":   func(m *disease.BYM2) { m.Suppressed = []geo.Suppressed{{Row: 7, Max: 4}} },
+		"suppressed too":   func(m *disease.BYM2) { m.Censored = []geo.Censored{{Row: 7, Max: 4}} },
 		"not in the graph": func(m *disease.BYM2) {
 			ids := slices.Clone(m.IDs)
 			ids[7] = "elsewhere"

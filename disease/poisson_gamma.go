@@ -1,6 +1,7 @@
 package disease
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -28,9 +29,9 @@ type PoissonGamma struct {
 	IDs []string
 	// Design holds the covariates of the log prior mean.
 	Design glm.Design
-	// Suppressed lists the counts that are known only within an interval. Each
+	// Censored lists the counts that are known only within an interval. Each
 	// may span about a million plausible values at most.
-	Suppressed []geo.Suppressed
+	Censored []geo.Censored
 	// Prior is the distribution of the risks; see [GammaFromMoments]. The zero
 	// value asks for empirical Bayes, which estimates it from the negative
 	// binomial marginal likelihood. If both Prior and covariates are given, the
@@ -60,16 +61,18 @@ type PoissonGammaFit struct {
 	Weights []float64
 	// LogLikelihood is the marginal one, with all constants.
 	LogLikelihood float64
-	Warnings      []string
 
 	posteriors []gammaPosterior
 	summary    glm.Summary
 	inputs     fingerprint.Print
 }
 
-// Fit returns the posterior of every area's risk.
-func (m PoissonGamma) Fit(ctx context.Context) (*PoissonGammaFit, error) {
-	counts, err := checkCounts(m.Cases, "Expected", m.Expected, m.IDs, m.Suppressed)
+// Fit returns the posterior of every area's risk. The options' Level is that of the summary.
+func (m PoissonGamma) Fit(ctx context.Context, options glm.FitOptions) (*PoissonGammaFit, error) {
+	if _, err := tailProbability(options.Level); err != nil {
+		return nil, err
+	}
+	counts, err := checkCounts(m.Cases, "Expected", m.Expected, m.IDs, m.Censored)
 	if err != nil {
 		return nil, err
 	}
@@ -81,11 +84,12 @@ func (m PoissonGamma) Fit(ctx context.Context) (*PoissonGammaFit, error) {
 	if stated && m.isInterceptOnly() {
 		fit, err = m.statedPrior(counts)
 	} else {
-		fit, err = m.estimatedPrior(ctx, counts)
+		fit, err = m.estimatedPrior(ctx, counts, options)
 	}
 	if err != nil {
 		return nil, err
 	}
+	fit.summary.Level = cmp.Or(options.Level, 0.95)
 	if fit.inputs, err = m.fingerprint(counts); err != nil {
 		return nil, err
 	}
@@ -94,7 +98,7 @@ func (m PoissonGamma) Fit(ctx context.Context) (*PoissonGammaFit, error) {
 
 // update completes a fit that has its prior and its summary.
 func (m PoissonGamma) update(ctx context.Context, fit *PoissonGammaFit, counts []countRange) (*PoissonGammaFit, error) {
-	fit.LogLikelihood, fit.Warnings = fit.summary.LogLikelihood, slices.Clone(fit.summary.Warnings)
+	fit.LogLikelihood = fit.summary.LogLikelihood
 	fit.Weights, fit.posteriors = make([]float64, len(counts)), make([]gammaPosterior, len(counts))
 	for i, count := range counts {
 		if err := ctx.Err(); err != nil {
@@ -132,7 +136,7 @@ func (m PoissonGamma) statedPrior(counts []countRange) (*PoissonGammaFit, error)
 	mean, terms := m.Prior.Shape/m.Prior.Rate, make([]float64, len(y))
 	likelihood.Evaluate([]float64{m.Prior.Shape}, slices.Repeat([]float64{math.Log(mean)}, len(y)), glm.Terms{LogDensity: terms})
 	summary := glm.Summary{
-		Method: "Poisson-gamma model with a stated prior", Level: 0.95, Converged: true,
+		Method: "Poisson-gamma model with a stated prior", Converged: true,
 		Estimates: []glm.Estimate{fixedEstimate("shape", m.Prior.Shape), fixedEstimate("rate", m.Prior.Rate)},
 	}
 	for i, seen := range likelihood.Observed {
@@ -149,7 +153,7 @@ func fixedEstimate(name string, value float64) glm.Estimate {
 }
 
 // estimatedPrior maximises the negative binomial marginal likelihood.
-func (m PoissonGamma) estimatedPrior(ctx context.Context, counts []countRange) (*PoissonGammaFit, error) {
+func (m PoissonGamma) estimatedPrior(ctx context.Context, counts []countRange, options glm.FitOptions) (*PoissonGammaFit, error) {
 	if !slices.ContainsFunc(counts, func(count countRange) bool { return count.min > 0 }) {
 		return nil, fault.Input("disease: no area is known to have a case, so the prior cannot be estimated; state Prior, without covariates")
 	}
@@ -163,7 +167,7 @@ func (m PoissonGamma) estimatedPrior(ctx context.Context, counts []countRange) (
 		method = "Poisson-gamma model with a stated shape and estimated coefficients"
 	}
 	model.Family = family
-	regression, err := model.Fit(ctx)
+	regression, err := model.Fit(ctx, options)
 	if err != nil {
 		return nil, fmt.Errorf("disease: %w", err)
 	}
@@ -173,7 +177,7 @@ func (m PoissonGamma) estimatedPrior(ctx context.Context, counts []countRange) (
 	if math.IsInf(shape.SE, 1) && shape.Value > 1 {
 		// The likelihood rises all the way to its Poisson limit.
 		model.Family = glm.Poisson{Exposure: m.Expected, Censored: censored}
-		if regression, err = model.Fit(ctx); err != nil {
+		if regression, err = model.Fit(ctx, options); err != nil {
 			return nil, fmt.Errorf("disease: %w", err)
 		}
 		shape.Value = math.Inf(1)
@@ -182,7 +186,7 @@ func (m PoissonGamma) estimatedPrior(ctx context.Context, counts []countRange) (
 		warnings = append(warnings, "the marginal likelihood has no clear maximum; state Prior, or drop covariates")
 	}
 	fit := &PoissonGammaFit{Shape: shape.Value, summary: glm.Summary{
-		Method: method, Estimates: append(regression.Coefficients, shape), Level: 0.95,
+		Method: method, Estimates: append(regression.Coefficients, shape),
 		LogLikelihood: regression.LogLikelihood, AIC: aic, Converged: regression.Converged, Warnings: warnings,
 		Notes: []string{"the intervals of the risks treat the estimated prior as known"},
 	}}
@@ -227,6 +231,9 @@ func (f *PoissonGammaFit) Exceedance(threshold float64) []float64 {
 	}
 	return probabilities
 }
+
+// Warnings lists the reasons to doubt the fit, failure to converge among them.
+func (f *PoissonGammaFit) Warnings() []string { return slices.Clone(f.summary.Warnings) }
 
 // Summary lists any estimated coefficients, the prior's "shape" and, without
 // covariates, its "rate".

@@ -26,7 +26,7 @@ func TestPoissonGammaLectureExample(t *testing.T) {
 	if prior != (mcmc.Gamma{Shape: 4, Rate: 4}) {
 		t.Fatalf("prior is %v", prior)
 	}
-	fit := succeed(disease.PoissonGamma{Cases: []float64{27}, Expected: []float64{21}, Prior: prior}.Fit(t.Context()))
+	fit := succeed(disease.PoissonGamma{Cases: []float64{27}, Expected: []float64{21}, Prior: prior}.Fit(t.Context(), glm.FitOptions{}))
 	risk := succeed(fit.Risks(0))[0]
 	wantWithin(t, "mean", risk.Mean, 1.24, 1e-15)
 	wantWithin(t, "sd", risk.SD, math.Sqrt(31)/25, 1e-15)
@@ -40,10 +40,10 @@ func TestPoissonGammaLectureExample(t *testing.T) {
 // binomial marginal, and the posterior of exact, suppressed and missing counts.
 func TestPoissonGammaMatchesQuadrature(t *testing.T) {
 	const expected = 6
-	for _, in := range []geo.Suppressed{{Min: 3, Max: 3}, {Max: 4}, {Min: 1, Max: 9}, {Min: 20, Max: math.Inf(1)}, {Max: math.Inf(1)}} {
+	for _, in := range []geo.Censored{{Min: 3, Max: 3}, {Max: 4}, {Min: 1, Max: 9}, {Min: 20, Max: math.Inf(1)}, {Max: math.Inf(1)}} {
 		model := disease.PoissonGamma{Cases: []float64{3}, Expected: []float64{expected}, Prior: mcmc.Gamma{Shape: 3, Rate: 2.5}}
 		if in.Min != in.Max {
-			model.Cases, model.Suppressed = []float64{math.NaN()}, []geo.Suppressed{in}
+			model.Cases, model.Censored = []float64{math.NaN()}, []geo.Censored{in}
 		}
 		moment := func(power, upTo float64) float64 {
 			return quad.Fixed(func(risk float64) float64 {
@@ -54,7 +54,7 @@ func TestPoissonGammaMatchesQuadrature(t *testing.T) {
 				return math.Pow(risk, power) * probability * distuv.Gamma{Alpha: 3, Beta: 2.5}.Prob(risk)
 			}, 0, upTo, 150, nil, 0)
 		}
-		fit := succeed(model.Fit(t.Context()))
+		fit := succeed(model.Fit(t.Context(), glm.FitOptions{}))
 		risk, total := succeed(fit.Risks(0.9))[0], moment(0, 20)
 		mean := moment(1, 20) / total
 		got := []float64{fit.LogLikelihood, risk.Mean, risk.SD, 0.05, 0.5, 0.95, 1 - fit.Exceedance(1.3)[0]}
@@ -82,13 +82,13 @@ func TestEmpiricalBayesMatchesReference(t *testing.T) {
 		Scotland prior `json:"scotland_poisson_gamma"`
 	}](t, "glm.json")
 	compare := func(t *testing.T, model disease.PoissonGamma, want prior) {
-		fit := succeed(model.Fit(t.Context()))
+		fit := succeed(model.Fit(t.Context(), glm.FitOptions{}))
 		rate, _ := fit.Summary().Lookup("rate")
 		wantWithin(t, "shape ratio", fit.Shape/want.Shape, 1, 1e-5)
 		wantWithin(t, "rate ratio", rate.Value/want.Rate, 1, 1e-5)
 		wantWithin(t, "log-likelihood", fit.LogLikelihood, want.LogLik, 1e-8)
-		if fit.Warnings != nil {
-			t.Errorf("warnings: %q", fit.Warnings)
+		if fit.Warnings() != nil {
+			t.Errorf("warnings: %q", fit.Warnings())
 		}
 	}
 	t.Run("SIDS", func(t *testing.T) {
@@ -107,7 +107,7 @@ func TestPosteriorMeanIsAWeightedMean(t *testing.T) {
 	model.Cases[0], model.Expected[0] = math.NaN(), math.NaN()
 	model.Cases[1], model.Expected[1] = 0, 0
 	for _, model.Prior = range []mcmc.Gamma{{}, {Shape: 4, Rate: 2}} {
-		fit := succeed(model.Fit(t.Context()))
+		fit := succeed(model.Fit(t.Context(), glm.FitOptions{}))
 		// At the maximum, posterior over prior means average 1 and are uncorrelated with x.
 		var level, slope float64
 		for i, risk := range succeed(fit.Risks(0)) {
@@ -131,14 +131,14 @@ func TestEmpiricalBayesWithSuppressedCountsIsAMaximum(t *testing.T) {
 	model, _ := sidsPoissonGamma()
 	for i, cases := range model.Cases {
 		if cases < 5 {
-			model.Cases[i], model.Suppressed = math.NaN(), append(model.Suppressed, geo.Suppressed{Row: i, Max: 4})
+			model.Cases[i], model.Censored = math.NaN(), append(model.Censored, geo.Censored{Row: i, Max: 4})
 		}
 	}
-	fit := succeed(model.Fit(t.Context()))
+	fit := succeed(model.Fit(t.Context(), glm.FitOptions{}))
 	at := func(shapeFactor, meanFactor float64) float64 {
 		shape := fit.Shape * shapeFactor
 		model.Prior = mcmc.Gamma{Shape: shape, Rate: shape / (fit.PriorMeans[0] * meanFactor)}
-		return succeed(model.Fit(t.Context())).LogLikelihood
+		return succeed(model.Fit(t.Context(), glm.FitOptions{})).LogLikelihood
 	}
 	wantWithin(t, "log-likelihood", at(1, 1), fit.LogLikelihood, 1e-9)
 	if nearby := max(at(1.001, 1), at(0.999, 1), at(1, 1.001), at(1, 0.999)); nearby >= fit.LogLikelihood {
@@ -150,7 +150,7 @@ func TestNoExtraPoissonVariationShrinksFully(t *testing.T) {
 	for _, scale := range []float64{1, 1e6} {
 		expected := []float64{10 * scale, 20 * scale, 30 * scale, 40 * scale}
 		cases := []float64{12*scale + 1, 24*scale - 1, 36 * scale, 48 * scale}
-		fit := succeed(disease.PoissonGamma{Cases: cases, Expected: expected}.Fit(t.Context()))
+		fit := succeed(disease.PoissonGamma{Cases: cases, Expected: expected}.Fit(t.Context(), glm.FitOptions{}))
 		text := fit.Summary().String()
 		if !math.IsInf(fit.Shape, 1) || !strings.Contains(text, "no extra-Poisson") || strings.Contains(text, "NaN") || slices.Max(fit.Weights) != 0 {
 			t.Errorf("weights %v:\n%s", fit.Weights, text)
@@ -166,13 +166,13 @@ func TestNoExtraPoissonVariationShrinksFully(t *testing.T) {
 
 func TestPoissonGammaRefusals(t *testing.T) {
 	model := disease.PoissonGamma{Cases: []float64{0, 0}, Expected: []float64{1, 2}}
-	_, err := model.Fit(t.Context())
+	_, err := model.Fit(t.Context(), glm.FitOptions{})
 	wantRefusal(t, err, "state Prior")
 	model.Prior.Shape = 2
-	_, err = model.Fit(t.Context())
+	_, err = model.Fit(t.Context(), glm.FitOptions{})
 	wantRefusal(t, err, "Prior is")
 	model.Prior.Rate = 2
-	_, err = succeed(model.Fit(t.Context())).Risks(1)
+	_, err = succeed(model.Fit(t.Context(), glm.FitOptions{})).Risks(1)
 	wantRefusal(t, err, "level")
 	_, err = disease.GammaFromMoments(-1, -1)
 	wantRefusal(t, err, "positive")

@@ -55,8 +55,8 @@ func TestRunningSummariesGiveTheSameMap(t *testing.T) {
 
 	for name, err := range map[string]error{
 		"RiskDraws": errorOf(fit.RiskDraws(0)), "Predictor": errorOf(fit.Predictor(0)), "Field": errorOf(fit.Field(fit.Layout().Effects[0].Fields[0])),
-		"Replicate": errorOf(fit.Replicate(t.Context(), 1)), "LogLikelihood": errorOf(fit.LogLikelihood()),
-		"WAIC": errorOf(fit.WAIC()), "LOO": errorOf(fit.LOO()), "DIC": errorOf(fit.DIC()),
+		"Replicate": errorOf(fit.Replicate(t.Context(), 1)), "LogLikelihood": errorOf(fit.LogLikelihood(t.Context())),
+		"WAIC": errorOf(fit.WAIC(t.Context())), "LOO": errorOf(fit.LOO(t.Context())), "DIC": errorOf(fit.DIC(t.Context())),
 	} {
 		if !errors.Is(err, disease.ErrInput) || !strings.Contains(err.Error(), "KeepFields") {
 			t.Errorf("%s without draws: %v", name, err)

@@ -45,7 +45,7 @@ func (f *PoissonGammaFit) Save(path string) error {
 // LoadFit reads a saved fit of this model. If the data or the prior are not those
 // that were fitted, the error says which.
 func (m PoissonGamma) LoadFit(path string) (*PoissonGammaFit, error) {
-	counts, err := checkCounts(m.Cases, "Expected", m.Expected, m.IDs, m.Suppressed)
+	counts, err := checkCounts(m.Cases, "Expected", m.Expected, m.IDs, m.Censored)
 	if err != nil {
 		return nil, err
 	}

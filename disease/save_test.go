@@ -119,14 +119,14 @@ func TestPosteriorAtGivenValuesLoads(t *testing.T) {
 }
 
 func TestPoissonGammaLoadsAgainstItsModelOnly(t *testing.T) {
-	model := disease.PoissonGamma{Cases: []float64{3, 6, math.NaN()}, Expected: []float64{3, 6, 2}, Suppressed: []geo.Suppressed{{Row: 2, Max: 4}}}
-	fit := orPanic(model.Fit(t.Context()))
+	model := disease.PoissonGamma{Cases: []float64{3, 6, math.NaN()}, Expected: []float64{3, 6, 2}, Censored: []geo.Censored{{Row: 2, Max: 4}}}
+	fit := orPanic(model.Fit(t.Context(), glm.FitOptions{}))
 	path := savecheck.Path(t, fit)
 	if loaded := orPanic(model.LoadFit(path)); !math.IsInf(loaded.Shape, 1) || !slices.Equal(orPanic(loaded.Risks(0)), orPanic(fit.Risks(0))) {
 		t.Error("a fit that is shrunk fully loads as another")
 	}
 	for words, change := range map[string]func(*disease.PoissonGamma){
-		"Cases (first at value 3)": func(m *disease.PoissonGamma) { m.Suppressed = nil },
+		"Cases (first at value 3)": func(m *disease.PoissonGamma) { m.Censored = nil },
 		"Expected":                 func(m *disease.PoissonGamma) { m.Expected = []float64{3, 6, 1} },
 		"Prior":                    func(m *disease.PoissonGamma) { m.Prior = mcmc.Gamma{Shape: 4, Rate: 4} },
 	} {

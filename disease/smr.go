@@ -16,8 +16,8 @@ type SMR struct {
 	Cases, Expected []float64
 	// IDs name the areas in messages. They may be nil.
 	IDs []string
-	// Suppressed lists the counts that are known only within an interval.
-	Suppressed []geo.Suppressed
+	// Censored lists the counts that are known only within an interval.
+	Censored []geo.Censored
 	// Level is the coverage of intervals. Zero means 0.95.
 	Level float64
 }
@@ -46,7 +46,7 @@ func (s SMR) Ratios() ([]Ratio, error) {
 	if err != nil {
 		return nil, err
 	}
-	counts, err := checkCounts(s.Cases, "Expected", s.Expected, s.IDs, s.Suppressed)
+	counts, err := checkCounts(s.Cases, "Expected", s.Expected, s.IDs, s.Censored)
 	if err != nil {
 		return nil, err
 	}

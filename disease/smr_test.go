@@ -11,6 +11,7 @@ import (
 
 	"github.com/geohier/geohier/disease"
 	"github.com/geohier/geohier/geo"
+	"github.com/geohier/geohier/glm"
 )
 
 func wantWithin(t *testing.T, what string, got, want, tolerance float64) {
@@ -79,7 +80,7 @@ func TestSMREdges(t *testing.T) {
 	nan := math.NaN()
 	r := succeed(disease.SMR{
 		Cases: []float64{0, 0, nan, nan, 4, 9004000}, Expected: []float64{2, 0, nan, 3, 3, 9e6},
-		Suppressed: []geo.Suppressed{{Row: 3, Max: 4}},
+		Censored: []geo.Censored{{Row: 3, Max: 4}},
 	}.Ratios())
 	if z := r[0]; z.Value != 0 || z.Lower != 0 || z.PValue != 1 || z.HasDelta || !math.IsNaN(z.DeltaUpper) {
 		t.Errorf("no cases: %+v", z)
@@ -102,7 +103,7 @@ func TestBadCountsAreNamed(t *testing.T) {
 	nan := math.NaN()
 	for words, c := range map[string]struct {
 		cases, expected float64
-		suppressed      []geo.Suppressed
+		suppressed      []geo.Censored
 	}{
 		`-1 at "b" (row 2)`:                {-1, 1, nil},
 		`2.5 at "b" (row 2)`:               {2.5, 1, nil},
@@ -110,14 +111,14 @@ func TestBadCountsAreNamed(t *testing.T) {
 		`"b" (row 2) has cases`:            {3, 0, nil},
 		`Expected is missing at "b"`:       {3, nan, nil},
 		`Expected is -1 at "b"`:            {3, -1, nil},
-		`"b" (row 2) is suppressed but`:    {0, 1, []geo.Suppressed{{Row: 1, Max: 4}}},
-		`"b" (row 2) is suppressed as [5,`: {nan, 1, []geo.Suppressed{{Row: 1, Min: 5, Max: 4}}},
-		`Suppressed[0].Row`:                {nan, 1, []geo.Suppressed{{Row: 2}}},
+		`"b" (row 2) is suppressed but`:    {0, 1, []geo.Censored{{Row: 1, Max: 4}}},
+		`"b" (row 2) is suppressed as [5,`: {nan, 1, []geo.Censored{{Row: 1, Min: 5, Max: 4}}},
+		`Censored[0].Row`:                  {nan, 1, []geo.Censored{{Row: 2}}},
 	} {
 		cases, expected, ids := []float64{1, c.cases}, []float64{1, c.expected}, []string{"a", "b"}
-		_, err := disease.SMR{Cases: cases, Expected: expected, IDs: ids, Suppressed: c.suppressed}.Ratios()
+		_, err := disease.SMR{Cases: cases, Expected: expected, IDs: ids, Censored: c.suppressed}.Ratios()
 		wantRefusal(t, err, words)
-		_, err = disease.PoissonGamma{Cases: cases, Expected: expected, IDs: ids, Suppressed: c.suppressed}.Fit(t.Context())
+		_, err = disease.PoissonGamma{Cases: cases, Expected: expected, IDs: ids, Censored: c.suppressed}.Fit(t.Context(), glm.FitOptions{})
 		wantRefusal(t, err, words)
 	}
 	_, err := disease.SMR{Cases: []float64{1}}.Ratios()

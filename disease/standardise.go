@@ -31,8 +31,8 @@ type Standardisation struct {
 	// Strata give the stratum of each row, such as its age group; see
 	// [StratumKeys]. Nil means crude standardisation, with one rate for everyone.
 	Strata []string
-	// Suppressed lists the rows whose counts are known only within an interval.
-	Suppressed []geo.Suppressed
+	// Censored lists the rows whose counts are known only within an interval.
+	Censored []geo.Censored
 }
 
 // Standardised holds one value an area, in order of first appearance, ready for any model.
@@ -43,8 +43,8 @@ type Standardised struct {
 	Cases      []float64
 	Expected   []float64
 	Population []float64
-	// Suppressed bounds the totals that include suppressed counts.
-	Suppressed []geo.Suppressed
+	// Censored bounds the totals that include suppressed counts.
+	Censored []geo.Censored
 	// Rates holds the rate of each stratum that has people. The key of a crude rate is "".
 	Rates    map[string]float64
 	Warnings []string
@@ -123,7 +123,7 @@ func (s Standardisation) stratum(row int) string {
 }
 
 func (s Standardisation) check() ([]countRange, error) {
-	counts, err := checkCells(s.Cases, "Population", s.Population, s.IDs, s.Suppressed)
+	counts, err := checkCells(s.Cases, "Population", s.Population, s.IDs, s.Censored)
 	switch {
 	case err != nil:
 		return nil, err
@@ -182,7 +182,7 @@ func (s Standardisation) pooledRate(rows []int, counts []countRange) (float64, e
 		return least / counted, nil
 	}
 	y, censored := asResponse(records)
-	fit, err := glm.Model{Family: glm.Poisson{Exposure: populations, Censored: censored}, Y: y}.Fit(context.Background())
+	fit, err := glm.Model{Family: glm.Poisson{Exposure: populations, Censored: censored}, Y: y}.Fit(context.Background(), glm.FitOptions{})
 	if err != nil {
 		return 0, fmt.Errorf("disease: the rate of %s: %w", group, err)
 	}
@@ -244,10 +244,10 @@ func (r *Standardised) setCases(totals []countRange, missing, listed []bool) {
 			}
 		}
 	}
-	var censored []glm.Interval
+	var censored []geo.Censored
 	r.Cases, censored = asResponse(totals)
 	for _, in := range censored {
-		r.Suppressed = append(r.Suppressed, geo.Suppressed(in))
+		r.Censored = append(r.Censored, geo.Censored(in))
 	}
 	if partial != nil {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("areas with counts for only some strata: %d, the first %q; their totals are missing", len(partial), r.IDs[partial[0]]))

@@ -79,7 +79,7 @@ func TestStrataAreMatchedByKey(t *testing.T) {
 func TestSuppressedCountsEnterTheRate(t *testing.T) {
 	nan := math.NaN()
 	got := succeed(disease.Standardisation{
-		Cases: []float64{6, nan, nan}, Population: []float64{100, 100, 50}, Suppressed: []geo.Suppressed{{Row: 1, Max: 1}},
+		Cases: []float64{6, nan, nan}, Population: []float64{100, 100, 50}, Censored: []geo.Censored{{Row: 1, Max: 1}},
 	}.Internal())
 	// The likelihood μ⁶(1+μ)exp(−2μ) peaks where 2μ² − 5μ − 6 = 0.
 	mean := (5 + math.Sqrt(73)) / 4
@@ -88,9 +88,9 @@ func TestSuppressedCountsEnterTheRate(t *testing.T) {
 	}
 	got = succeed(disease.Standardisation{
 		IDs: strings.Fields("a b b b"), Strata: strings.Fields("x x y z"), Cases: []float64{9, 7, nan, nan}, Population: []float64{1, 1, 1, 1},
-		Suppressed: []geo.Suppressed{{Row: 2, Min: 1, Max: 4}, {Row: 3, Max: 4}},
+		Censored: []geo.Censored{{Row: 2, Min: 1, Max: 4}, {Row: 3, Max: 4}},
 	}.External(map[string]float64{"x": 1, "y": 2, "z": 3, "spare": 4}))
-	if !slices.Equal(got.Suppressed, []geo.Suppressed{{Row: 1, Min: 8, Max: 15}}) || !math.IsNaN(got.Cases[1]) || got.Expected[1] != 6 {
+	if !slices.Equal(got.Censored, []geo.Censored{{Row: 1, Min: 8, Max: 15}}) || !math.IsNaN(got.Cases[1]) || got.Expected[1] != 6 {
 		t.Errorf("got %+v", got)
 	}
 }
@@ -104,7 +104,7 @@ func TestStandardisationRefusals(t *testing.T) {
 		`stratum is missing at "b"`:   {IDs: ab, Strata: []string{"x", ""}, Cases: ones, Population: ones},
 		`"b" has people but no count`: {IDs: ab, Strata: ab, Cases: []float64{1, nan}, Population: ones},
 		`"b" has cases but no pop`:    {IDs: ab, Strata: ab, Cases: ones, Population: []float64{1, 0}},
-		`zero or suppressed`:          {Cases: []float64{0, nan}, Population: ones, Suppressed: []geo.Suppressed{{Row: 1, Max: 4}}},
+		`zero or suppressed`:          {Cases: []float64{0, nan}, Population: ones, Censored: []geo.Censored{{Row: 1, Max: 4}}},
 		`Cases is empty`:              {Population: ones},
 	} {
 		_, err := s.Internal()

@@ -208,7 +208,7 @@ func TestSuppressedCounts(t *testing.T) {
 	_, err := table.Numbers("cases")
 	wantError(t, err, geo.ErrInput, "row 1", `"cases"`, `"<5"`, "Counts")
 	values, suppressed, err := table.Counts("cases")
-	want := []geo.Suppressed{{Row: 0, Max: 4}, {Row: 2, Max: 5}, {Row: 4, Max: 10}}
+	want := []geo.Censored{{Row: 0, Max: 4}, {Row: 2, Max: 5}, {Row: 4, Max: 10}}
 	if err != nil || !sameNumbers(values, []float64{nan, 7, nan, nan, nan, 0}) || !reflect.DeepEqual(suppressed, want) {
 		t.Errorf("counts %v, %v, %v", values, suppressed, err)
 	}

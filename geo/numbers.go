@@ -10,10 +10,12 @@ import (
 	"github.com/geohier/geohier/internal/numeral"
 )
 
-// Suppressed is a count that was withheld for being small. It lies between Min
-// and Max inclusive: "<5" is 0 to 4, and "<=5" or "≤5" is 0 to 5.
-type Suppressed struct {
-	Row      int // from 0
+// Censored says that a count is known only to lie between Min and Max, inclusive.
+// One suppressed as "<5" is 0 to 4, and "<=5" or "≤5" is 0 to 5.
+type Censored struct {
+	// Row is the index of the record, from 0. Its count must be NaN.
+	Row int
+	// Max may be +Inf.
 	Min, Max float64
 }
 
@@ -41,7 +43,7 @@ func (t *Table) Numbers(column string) ([]float64, error) {
 // Counts is [Table.Numbers] for a column in which small counts may be
 // suppressed as "<5", "<=5" or "≤5". Those rows have the value NaN, and are
 // listed in order. Whether the other values are whole is for the model to check.
-func (t *Table) Counts(column string) (values []float64, suppressed []Suppressed, err error) {
+func (t *Table) Counts(column string) (values []float64, suppressed []Censored, err error) {
 	at, err := t.find(column)
 	if err != nil {
 		return nil, nil, err
@@ -54,7 +56,7 @@ func (t *Table) Counts(column string) (values []float64, suppressed []Suppressed
 	for i, cell := range c.cells {
 		if most, ok := suppressedUpTo(cell); ok {
 			values[i] = math.NaN()
-			suppressed = append(suppressed, Suppressed{Row: i, Max: most})
+			suppressed = append(suppressed, Censored{Row: i, Max: most})
 		} else if values[i], err = c.parse(i, cell); err != nil {
 			return nil, nil, err
 		}

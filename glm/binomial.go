@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/geohier/geohier/geo"
 	"github.com/geohier/geohier/internal/dense"
 	"github.com/geohier/geohier/internal/fault"
 )
@@ -21,14 +22,14 @@ type Binomial struct {
 	// Link is [Logit] if nil.
 	Link Link
 	// Censored lists the counts that are known only within an interval.
-	Censored []Interval
+	Censored []geo.Censored
 }
 
 func (Binomial) String() string { return "binomial" }
 
 func (f Binomial) sizes() []float64 { return f.Trials }
 
-func (f Binomial) intervals() []Interval { return f.Censored }
+func (f Binomial) intervals() []geo.Censored { return f.Censored }
 
 func (f Binomial) isBinary() bool {
 	return !slices.ContainsFunc(f.Trials, func(trials float64) bool { return trials > 1 })
@@ -168,7 +169,7 @@ func (b *binomial) term(i int, eta float64) term {
 	}
 }
 
-func restrictBinomial(in Interval, trials, logP, logQ float64) restriction {
+func restrictBinomial(in geo.Censored, trials, logP, logQ float64) restriction {
 	law := countLaw{
 		odds: finiteExp(logP - logQ), base: trials, step: -1, top: trials,
 		mean: trials * math.Exp(logP), variance: trials * math.Exp(logP+logQ),

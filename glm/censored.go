@@ -1,15 +1,10 @@
 package glm
 
-import "math"
+import (
+	"math"
 
-// Interval says that the count of one record is known only to lie between Min
-// and Max, inclusive. A count published as "<5" has Min 0 and Max 4.
-type Interval struct {
-	// Row is the index of the record, from 0. Its response must be NaN.
-	Row int
-	// Max may be +Inf.
-	Min, Max float64
-}
+	"github.com/geohier/geohier/geo"
+)
 
 // countLaw is a distribution on 0, …, top whose successive probabilities have
 // the ratio P(k+1)/P(k) = odds × (base + step×k)/(k+1). The Poisson, binomial
@@ -37,7 +32,7 @@ func (r restriction) term(first, second float64) term {
 }
 
 // restrict confines the law, whose log probabilities logMass gives, to an interval.
-func (c countLaw) restrict(in Interval, logMass func(k float64) float64) restriction {
+func (c countLaw) restrict(in geo.Censored, logMass func(k float64) float64) restriction {
 	if in.Max >= c.top {
 		// The counts below Min are finitely many, so use them unless that cancels.
 		if in.Min == 0 {
@@ -80,7 +75,7 @@ func (c countLaw) sum(low, high float64, logMass func(k float64) float64) (logPr
 }
 
 // middle is a count that stands for the interval in a first guess.
-func (in Interval) middle() float64 {
+func middle(in geo.Censored) float64 {
 	if math.IsInf(in.Max, 1) {
 		return in.Min
 	}

@@ -71,7 +71,7 @@ func (b *bound) coefficientBasis(ctx context.Context) (*coefficientBasis, error)
 
 // checkSeparation refuses data under which a flat prior has no posterior.
 func (b *bound) checkSeparation(ctx context.Context) error {
-	_, err := b.model.withoutEffects().Fit(ctx)
+	_, err := b.model.withoutEffects().Fit(ctx, FitOptions{})
 	if errors.Is(err, ErrInput) {
 		return fmt.Errorf("%w (under a flat prior; the default prior gives a stable fit)", err)
 	}

@@ -3,6 +3,7 @@ package glm
 import (
 	"math"
 
+	"github.com/geohier/geohier/geo"
 	"github.com/geohier/geohier/internal/fault"
 )
 
@@ -42,8 +43,8 @@ type counts struct {
 	size     []float64 // exposure or trials; 0 where the record has no term
 	given    []float64 // exposure or trials as given, for simulation
 	observed []bool
-	censored []Interval
-	interval []*Interval // by row; nil unless censored
+	censored []geo.Censored
+	interval []*geo.Censored // by row; nil unless censored
 }
 
 // maxCount is the point beyond which a float64 cannot hold every whole number.
@@ -52,14 +53,14 @@ const maxCount = 1 << 53
 func isCount(x float64) bool { return x >= 0 && x <= maxCount && x == math.Floor(x) }
 
 // newCounts checks the responses and their sizes, which field names. Nil sizes are ones.
-func newCounts(data Data, field string, sizes []float64, censored []Interval) (counts, error) {
+func newCounts(data Data, field string, sizes []float64, censored []geo.Censored) (counts, error) {
 	n := len(data.Y)
 	if err := checkLength(field, sizes, n); err != nil {
 		return counts{}, err
 	}
 	c := counts{
 		y: make([]float64, n), size: make([]float64, n), given: filled(sizes, n, 1),
-		observed: make([]bool, n), censored: append([]Interval(nil), censored...), interval: make([]*Interval, n),
+		observed: make([]bool, n), censored: append([]geo.Censored(nil), censored...), interval: make([]*geo.Censored, n),
 	}
 	if err := c.indexIntervals(data); err != nil {
 		return counts{}, err
@@ -112,7 +113,7 @@ func (c *counts) indexIntervals(data Data) error {
 // typical returns the count of record i, or one that stands for its interval.
 func (c *counts) typical(i int) float64 {
 	if in := c.interval[i]; in != nil {
-		return in.middle()
+		return middle(*in)
 	}
 	return c.y[i]
 }

@@ -1,6 +1,8 @@
 package glm
 
 import (
+	"context"
+
 	"github.com/geohier/geohier/mcmc"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -8,24 +10,27 @@ import (
 
 // LogLikelihood returns the log-likelihood given the effects, with a row for each
 // draw and a column for each record that has a likelihood term, in order.
-func (p *Posterior) LogLikelihood() (*mat.Dense, error) {
-	if err := p.needDraws("LogLikelihood"); err != nil {
-		return nil, err
-	}
-	return p.logLikelihood(), nil
+func (p *Posterior) LogLikelihood(ctx context.Context) (*mat.Dense, error) {
+	return p.logLikelihood(ctx, "LogLikelihood")
 }
 
-func (p *Posterior) logLikelihood() *mat.Dense {
+func (p *Posterior) logLikelihood(ctx context.Context, task string) (*mat.Dense, error) {
+	if err := p.needDraws(task); err != nil {
+		return nil, err
+	}
 	b, n := p.bound, len(p.bound.model.Y)
 	terms := mat.NewDense(p.draws.Len(), n-len(b.unobserved), nil)
 	eta := make([]float64, n)
 	var row []float64
 	for i := range p.draws.Len() {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		row = p.draws.Row(row, i)
 		p.predictors(eta, row)
 		b.observedTerms(terms.RawRowView(i), p.theta(row), eta)
 	}
-	return terms
+	return terms, nil
 }
 
 func (b *bound) observedTerms(dst, theta, eta []float64) {
@@ -40,26 +45,29 @@ func (b *bound) observedTerms(dst, theta, eta []float64) {
 }
 
 // WAIC returns the widely applicable information criterion.
-func (p *Posterior) WAIC() (mcmc.Criterion, error) {
-	if err := p.needDraws("WAIC"); err != nil {
+func (p *Posterior) WAIC(ctx context.Context) (mcmc.Criterion, error) {
+	terms, err := p.logLikelihood(ctx, "WAIC")
+	if err != nil {
 		return mcmc.Criterion{}, err
 	}
-	return mcmc.WAIC(p.logLikelihood())
+	return mcmc.WAIC(terms)
 }
 
 // LOO returns leave-one-out cross-validation by Pareto-smoothed importance
 // sampling. With an effect for every record it often warns, as it should.
-func (p *Posterior) LOO() (mcmc.Criterion, error) {
-	if err := p.needDraws("LOO"); err != nil {
+func (p *Posterior) LOO(ctx context.Context) (mcmc.Criterion, error) {
+	terms, err := p.logLikelihood(ctx, "LOO")
+	if err != nil {
 		return mcmc.Criterion{}, err
 	}
-	return mcmc.LOO(p.logLikelihood(), p.draws.Chains())
+	return mcmc.LOO(terms, p.draws.Chains())
 }
 
 // DIC returns the deviance information criterion. The plug-in is the posterior
 // mean of η and the posterior median of the family's parameters.
-func (p *Posterior) DIC() (mcmc.Criterion, error) {
-	if err := p.needDraws("DIC"); err != nil {
+func (p *Posterior) DIC(ctx context.Context) (mcmc.Criterion, error) {
+	terms, err := p.logLikelihood(ctx, "DIC")
+	if err != nil {
 		return mcmc.Criterion{}, err
 	}
 	b := p.bound
@@ -73,5 +81,5 @@ func (p *Posterior) DIC() (mcmc.Criterion, error) {
 	}
 	plugIn := make([]float64, len(eta)-len(b.unobserved))
 	b.observedTerms(plugIn, centre, eta)
-	return mcmc.DIC(p.logLikelihood(), plugIn)
+	return mcmc.DIC(terms, plugIn)
 }

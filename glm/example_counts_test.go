@@ -19,7 +19,7 @@ func ExampleZeroInflated() {
 	}
 	fmt.Println(test)
 
-	fit, err := glm.Model{Family: glm.ZeroInflated{Family: binomial}, Y: positive}.Fit(context.Background())
+	fit, err := glm.Model{Family: glm.ZeroInflated{Family: binomial}, Y: positive}.Fit(context.Background(), glm.FitOptions{})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -21,7 +21,7 @@ func ExampleModel_Fit() {
 		Family: glm.Poisson{Exposure: []float64{12, 9, 30, 22, 15, 41}},
 		Y:      []float64{7, 11, 33, 39, 17, 35},
 		Design: design,
-	}.Fit(context.Background())
+	}.Fit(context.Background(), glm.FitOptions{})
 	if err != nil {
 		log.Fatal(err)
 	}

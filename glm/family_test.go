@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/geohier/geohier/geo"
 	"github.com/geohier/geohier/glm"
 	"github.com/geohier/geohier/internal/stream"
 	"github.com/geohier/geohier/mcmc"
@@ -69,7 +70,7 @@ type familyCase struct {
 
 var (
 	caseSizes     = []float64{7, 12, 30, 20, 25, 40, 9, 15, 30}
-	caseIntervals = []glm.Interval{{Row: 3, Max: 4}, {Row: 4, Min: 2, Max: 9}, {Row: 5, Min: 6, Max: math.Inf(1)}, {Row: 6, Min: 3, Max: 3}, {Row: 7, Max: math.Inf(1)}, {Row: 8, Min: 29, Max: 60}}
+	caseIntervals = []geo.Censored{{Row: 3, Max: 4}, {Row: 4, Min: 2, Max: 9}, {Row: 5, Min: 6, Max: math.Inf(1)}, {Row: 6, Min: 3, Max: 3}, {Row: 7, Max: math.Inf(1)}, {Row: 8, Min: 29, Max: 60}}
 	caseCounts    = append([]float64{0, 5, 30}, slices.Repeat([]float64{math.NaN()}, 6)...)
 )
 
@@ -116,7 +117,7 @@ func TestCountProbabilitiesMatchDirectSums(t *testing.T) {
 		l := bindFamily(t, c.family, c.y...)
 		for _, eta := range []float64{-6, -2.5, -1, -0.1} {
 			for i, got := range termsAt(l, c.theta, eta).LogDensity {
-				in := glm.Interval{Min: c.y[i], Max: c.y[i]}
+				in := geo.Censored{Min: c.y[i], Max: c.y[i]}
 				if math.IsNaN(c.y[i]) {
 					in = caseIntervals[i-3]
 				}
@@ -192,7 +193,7 @@ func TestAnySubsetOfTermsWithoutAllocation(t *testing.T) {
 		y[i], sizes[i] = float64(i%7), float64(6+i%11)
 	}
 	y[300] = math.NaN()
-	censored := []glm.Interval{{Row: 300, Max: 4}}
+	censored := []geo.Censored{{Row: 300, Max: 4}}
 	for _, pair := range [][2]glm.Family{
 		{glm.Poisson{Exposure: sizes, Censored: censored}, glm.Poisson{Exposure: sizes, Censored: censored, Link: opaqueLink{glm.Log{}}}},
 		{glm.Binomial{Trials: sizes, Censored: censored}, glm.Binomial{Trials: sizes, Censored: censored, Link: opaqueLink{glm.Logit{}}}},
@@ -232,8 +233,8 @@ func TestCountsInTheMillions(t *testing.T) {
 	wantClose(t, "rare binomial", logDensity(glm.Binomial{Trials: []float64{1e10}}, 20, -20), -2.43013408408816, 1e-12)
 	wantClose(t, "negative binomial", logDensity(glm.NegativeBinomial{Exposure: big}, 9004000, 0, 1e5), -11.1909437247321, 1e-9)
 	wantClose(t, "nearly Poisson", logDensity(glm.NegativeBinomial{}, 3, 0, 1e15), -1-math.Log(6), 1e-12)
-	wantClose(t, "below", logDensity(glm.Poisson{Exposure: big, Censored: []glm.Interval{{Max: 8990000}}}, math.NaN(), 0), -7.75533392359963, 1e-8)
-	wantClose(t, "above", logDensity(glm.Poisson{Exposure: big, Censored: []glm.Interval{{Min: 9100000, Max: math.Inf(1)}}}, math.NaN(), 0), -557.930167419861, 1e-9)
+	wantClose(t, "below", logDensity(glm.Poisson{Exposure: big, Censored: []geo.Censored{{Max: 8990000}}}, math.NaN(), 0), -7.75533392359963, 1e-8)
+	wantClose(t, "above", logDensity(glm.Poisson{Exposure: big, Censored: []geo.Censored{{Min: 9100000, Max: math.Inf(1)}}}, math.NaN(), 0), -557.930167419861, 1e-9)
 }
 
 // Under the model the score has mean 0 and the information as its variance.
@@ -268,7 +269,7 @@ func TestRecordsWithoutATerm(t *testing.T) {
 
 func TestFamiliesRefuseBadData(t *testing.T) {
 	nan, inf := math.NaN(), math.Inf(1)
-	censor := func(in ...glm.Interval) glm.Family { return glm.Poisson{Censored: in} }
+	censor := func(in ...geo.Censored) glm.Family { return glm.Poisson{Censored: in} }
 	const second = `"b" (row 2)`
 	for _, c := range []struct {
 		family glm.Family
@@ -285,11 +286,11 @@ func TestFamiliesRefuseBadData(t *testing.T) {
 		{glm.Binomial{}, 2, []string{second, "Trials"}},
 		{glm.Binomial{Trials: []float64{4, 4}}, 5, []string{second, "more positives"}},
 		{glm.Binomial{Trials: []float64{4, 4.5}}, 1, []string{second, "whole"}},
-		{glm.Binomial{Trials: []float64{4, 4}, Censored: []glm.Interval{{Row: 1, Min: 5, Max: 9}}}, nan, []string{second}},
-		{censor(glm.Interval{Row: 2}), nan, []string{"Row"}},
-		{censor(glm.Interval{Row: 1, Max: 4}), 0, []string{second, "NaN"}},
-		{censor(glm.Interval{Row: 1, Min: 4, Max: 2}), nan, []string{second}},
-		{censor(glm.Interval{Row: 1}, glm.Interval{Row: 1}), nan, []string{second, "twice"}},
+		{glm.Binomial{Trials: []float64{4, 4}, Censored: []geo.Censored{{Row: 1, Min: 5, Max: 9}}}, nan, []string{second}},
+		{censor(geo.Censored{Row: 2}), nan, []string{"Row"}},
+		{censor(geo.Censored{Row: 1, Max: 4}), 0, []string{second, "NaN"}},
+		{censor(geo.Censored{Row: 1, Min: 4, Max: 2}), nan, []string{second}},
+		{censor(geo.Censored{Row: 1}, geo.Censored{Row: 1}), nan, []string{second, "twice"}},
 		{glm.Gaussian{}, -inf, []string{second}},
 		{glm.Gaussian{Weights: []float64{1, -1}}, 0, []string{second, "Weights"}},
 		{glm.Gaussian{ErrorVariances: []float64{1, 0}, Noise: glm.OnSD(mcmc.Fixed{})}, 0, []string{second, "Noise"}},

@@ -53,17 +53,16 @@ type Fit struct {
 	Residuals []float64
 
 	Converged bool
-	Warnings  []string
 
-	method    string
-	notes     []string
-	level     float64
-	quantile  float64 // the half-width of an interval, in standard errors
-	design    Design
-	link      Link
-	hasOffset bool
-	beta      []float64
-	precision *mat.TriDense // U, where UᵀU is the inverse of Covariance
+	method          string
+	notes, warnings []string
+	level           float64
+	quantile        float64 // the half-width of an interval, in standard errors
+	design          Design
+	link            Link
+	hasOffset       bool
+	beta            []float64
+	precision       *mat.TriDense // U, where UᵀU is the inverse of Covariance
 	// inputs describes the model, with its family at theta.
 	inputs fingerprint.Print
 	theta  []float64
@@ -78,18 +77,18 @@ type Prediction struct {
 }
 
 // report gathers the results at the profile's best point.
-func (m Model) report(ctx context.Context, p *profile, x *mat.Dense, leastSquares bool) (*Fit, error) {
+func (m Model) report(ctx context.Context, p *profile, x *mat.Dense, level float64, leastSquares bool) (*Fit, error) {
 	s, theta := p.solver, p.theta(p.bestAt)
 	f := &Fit{
 		LogLikelihood: p.best.logLikelihood, AIC: 2*float64(len(s.basis)+len(p.free)) - 2*p.best.logLikelihood,
 		Deviance: math.NaN(), Dispersion: math.NaN(), ResidualDF: len(s.rows) - len(s.basis), Converged: p.best.converged,
-		method: describeModel(m.Family, s.likelihood.Link), level: m.Level, quantile: distuv.UnitNormal.Quantile((1 + m.Level) / 2),
+		method: describeModel(m.Family, s.likelihood.Link), level: level, quantile: distuv.UnitNormal.Quantile((1 + level) / 2),
 		design: m.Design, link: s.likelihood.Link, hasOffset: m.Offset != nil,
 		beta: solveTriangular(s.factor, blas.NoTrans, p.best.coordinates),
 	}
 	f.theta, f.inputs = slices.Clone(theta), m.fingerprint(s.likelihood, x, theta)
 	if !leastSquares {
-		f.Parameters, f.Warnings = p.estimates(ctx, f.quantile)
+		f.Parameters, f.warnings = p.estimates(ctx, f.quantile)
 	}
 
 	var root *mat.TriDense
@@ -112,11 +111,11 @@ func (m Model) report(ctx context.Context, p *profile, x *mat.Dense, leastSquare
 		unit = theta[0]
 		df := float64(f.ResidualDF)
 		f.precision.ScaleTri(math.Sqrt(df/float64(len(s.rows))), f.precision)
-		f.quantile = distuv.StudentsT{Sigma: 1, Nu: df}.Quantile((1 + m.Level) / 2)
+		f.quantile = distuv.StudentsT{Sigma: 1, Nu: df}.Quantile((1 + f.level) / 2)
 		n, chiSquared := float64(len(s.rows)), distuv.ChiSquared{K: df}
 		f.Parameters = []Estimate{{
 			Name: s.likelihood.Parameters[0].Name, Value: unit, SE: unit * math.Sqrt(2/n),
-			Lower: n * unit / chiSquared.Quantile((1+m.Level)/2), Upper: n * unit / chiSquared.Quantile((1-m.Level)/2),
+			Lower: n * unit / chiSquared.Quantile((1+f.level)/2), Upper: n * unit / chiSquared.Quantile((1-f.level)/2),
 		}}
 	}
 	if s.likelihood.Saturated != nil {
@@ -203,11 +202,11 @@ func (f *Fit) annotate(records int, varianceIsKnown bool) {
 		f.notes = append(f.notes, fmt.Sprintf("deviance %.6g on %d degrees of freedom; dispersion %.4g", f.Deviance, f.ResidualDF, f.Dispersion))
 	}
 	if !f.Converged {
-		f.Warnings = append(f.Warnings, "the fit did not converge; the maximum may be at the edge of what the link allows, so try the family's default link")
+		f.warnings = append(f.warnings, "the fit did not converge; the maximum may be at the edge of what the link allows, so try the family's default link")
 	}
 	// Both large enough to matter, and three standard errors beyond chance.
 	if f.Converged && varianceIsKnown && f.Dispersion > max(1.25, 1+3*math.Sqrt(2/float64(f.ResidualDF))) {
-		f.Warnings = append(f.Warnings, fmt.Sprintf("the responses vary %.3g times as much as the family allows, so the standard errors may be too small; consider a random effect or a wider family", f.Dispersion))
+		f.warnings = append(f.warnings, fmt.Sprintf("the responses vary %.3g times as much as the family allows, so the standard errors may be too small; consider a random effect or a wider family", f.Dispersion))
 	}
 }
 
@@ -254,6 +253,9 @@ func (f *Fit) Summary() Summary {
 	return Summary{
 		Method: f.method, Estimates: slices.Concat(f.Coefficients, f.Parameters), Level: f.level,
 		LogLikelihood: f.LogLikelihood, AIC: f.AIC, Converged: f.Converged,
-		Notes: slices.Clone(f.notes), Warnings: slices.Clone(f.Warnings),
+		Notes: slices.Clone(f.notes), Warnings: f.Warnings(),
 	}
 }
+
+// Warnings lists the reasons to doubt the fit, failure to converge among them.
+func (f *Fit) Warnings() []string { return slices.Clone(f.warnings) }

@@ -120,12 +120,12 @@ func TestCriteriaCountTheCoefficients(t *testing.T) {
 	}
 	family := glm.Gaussian{Noise: glm.OnSD(mcmc.Fixed{Value: 1})}
 	fit := sampleOrFail(t, glm.Hierarchical{Family: family, Y: y, Design: design}, mcmc.Options{Seed: 1})
-	best, err := glm.Model{Family: family, Y: y, Design: design}.Fit(t.Context())
+	best, err := glm.Model{Family: family, Y: y, Design: design}.Fit(t.Context(), glm.FitOptions{})
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, criterion := range []func() (mcmc.Criterion, error){fit.DIC, fit.WAIC, fit.LOO} {
-		c, err := criterion()
+	for _, criterion := range []func(context.Context) (mcmc.Criterion, error){fit.DIC, fit.WAIC, fit.LOO} {
+		c, err := criterion(t.Context())
 		if err != nil || math.Abs(c.Parameters-2) > 0.25 || math.Abs(c.Value-best.Summary().AIC) > 0.5 {
 			t.Errorf("%v (%v); want 2 parameters and about the AIC, %v", c, err, best.Summary().AIC)
 		}

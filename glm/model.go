@@ -18,6 +18,10 @@ type Model struct {
 	Offset []float64
 	// IDs name the records in messages. They may be nil.
 	IDs []string
+}
+
+// FitOptions controls [Model.Fit], and the fits of packages car and disease. The zero value serves.
+type FitOptions struct {
 	// Level is the coverage of intervals. Zero means 0.95.
 	Level float64
 }
@@ -25,12 +29,12 @@ type Model struct {
 // Fit finds the maximum-likelihood estimates of the coefficients and of the
 // family's parameters. Priors play no part, except that an [mcmc.Fixed] one
 // holds its parameter. Collinear columns and separation are input errors.
-func (m Model) Fit(ctx context.Context) (*Fit, error) {
-	if m.Level == 0 {
-		m.Level = 0.95
+func (m Model) Fit(ctx context.Context, options FitOptions) (*Fit, error) {
+	if options.Level == 0 {
+		options.Level = 0.95
 	}
-	if !(m.Level > 0 && m.Level < 1) {
-		return nil, fault.Input("glm: Level is %v; it must be between 0 and 1, such as 0.95", m.Level)
+	if !(options.Level > 0 && options.Level < 1) {
+		return nil, fault.Input("glm: Level is %v; it must be between 0 and 1, such as 0.95", options.Level)
 	}
 	likelihood, x, err := m.bindRecords()
 	if err != nil {
@@ -53,7 +57,7 @@ func (m Model) Fit(ctx context.Context) (*Fit, error) {
 	if err != nil {
 		return nil, err
 	}
-	fit, err := m.report(ctx, p, x, leastSquares)
+	fit, err := m.report(ctx, p, x, options.Level, leastSquares)
 	if ctx.Err() != nil {
 		return nil, ctx.Err()
 	}

@@ -44,7 +44,7 @@ func sidsRegression(t *testing.T) (deaths, births, share []float64) {
 
 func fitModel(t *testing.T, model glm.Model) *glm.Fit {
 	t.Helper()
-	fit, err := model.Fit(t.Context())
+	fit, err := model.Fit(t.Context(), glm.FitOptions{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -188,7 +188,7 @@ func TestSeparationIsFoundExactly(t *testing.T) {
 			y[i], low[class], high[class] = float64(class), min(low[class], x[i]), max(high[class], x[i])
 		}
 		link := []glm.Link{glm.Logit{}, glm.Probit{}, glm.CLogLog{}}[trial%3]
-		fit, err := glm.Model{Family: glm.Binomial{Link: link}, Y: y, Design: designOf(t, glm.Covariate("x", x))}.Fit(t.Context())
+		fit, err := glm.Model{Family: glm.Binomial{Link: link}, Y: y, Design: designOf(t, glm.Covariate("x", x))}.Fit(t.Context(), glm.FitOptions{})
 		if slices.Min(x) == slices.Max(x) {
 			wantRefusal(t, err, `"x"`)
 		} else if high[0] <= low[1] || high[1] <= low[0] {
@@ -202,10 +202,10 @@ func TestSeparationIsFoundExactly(t *testing.T) {
 func TestSeparationNamesOnlyItsColumns(t *testing.T) {
 	design := designOf(t, glm.Covariate("x", []float64{1, 5, 2, 7, 3, 4, 6}), glm.Factor("g", strings.Fields("a a b b c c a")))
 	for _, family := range []glm.Family{glm.Poisson{}, glm.NegativeBinomial{}, glm.Binomial{Trials: slices.Repeat([]float64{9e6}, 7)}} {
-		_, err := glm.Model{Family: family, Y: []float64{3e6, 1e6, 4e6, 2e6, 0, 0, 0}, Design: design}.Fit(t.Context())
+		_, err := glm.Model{Family: family, Y: []float64{3e6, 1e6, 4e6, 2e6, 0, 0, 0}, Design: design}.Fit(t.Context(), glm.FitOptions{})
 		wantRefusal(t, err, `by "g[c]", so`)
 	}
-	_, err := glm.Model{Family: glm.Poisson{}, Y: []float64{0, 0, 0}}.Fit(t.Context())
+	_, err := glm.Model{Family: glm.Poisson{}, Y: []float64{0, 0, 0}}.Fit(t.Context(), glm.FitOptions{})
 	wantRefusal(t, err, "separation", "intercept")
 
 	// A far point that is predicted perfectly does not separate the rest.
@@ -226,7 +226,7 @@ func TestSeparationAmongOverdispersedCounts(t *testing.T) {
 				y[i] = math.Ceil(math.Exp(8 + 3*rng.NormFloat64()))
 			}
 		}
-		_, err := glm.Model{Family: glm.NegativeBinomial{}, Y: y, Design: designOf(t, glm.Covariate("x", x), glm.Factor("g", labels))}.Fit(t.Context())
+		_, err := glm.Model{Family: glm.NegativeBinomial{}, Y: y, Design: designOf(t, glm.Covariate("x", x), glm.Factor("g", labels))}.Fit(t.Context(), glm.FitOptions{})
 		wantRefusal(t, err, `by "g[c]", so`)
 	}
 }
@@ -255,7 +255,7 @@ func TestMissingResponsesArePredictedWithTheOffset(t *testing.T) {
 
 func TestCensoredFitMaximisesTheLikelihood(t *testing.T) {
 	// With one count of 2 and one of "at least 1", the score is 2 − μ + μ/(exp μ − 1).
-	family := glm.Poisson{Censored: []glm.Interval{{Row: 1, Min: 1, Max: math.Inf(1)}}}
+	family := glm.Poisson{Censored: []geo.Censored{{Row: 1, Min: 1, Max: math.Inf(1)}}}
 	mean := fitModel(t, glm.Model{Family: family, Y: []float64{2, math.NaN()}}).Fitted[0]
 	wantClose(t, "score", 2-mean+mean/math.Expm1(mean), 0, 1e-8)
 }
@@ -278,12 +278,12 @@ func TestKnownVariancesAndParametersAtABound(t *testing.T) {
 		"noise tends to 0":   {Family: glm.Gaussian{ErrorVariances: variances}, Y: y},
 		"size tends to +Inf": {Family: glm.NegativeBinomial{}, Y: []float64{4, 5, 6, 5}},
 	} {
-		if fit := fitModel(t, model); len(fit.Warnings) != 1 || !strings.Contains(fit.Warnings[0], word) {
-			t.Errorf("warnings %q lack %q", fit.Warnings, word)
+		if fit := fitModel(t, model); len(fit.Warnings()) != 1 || !strings.Contains(fit.Warnings()[0], word) {
+			t.Errorf("warnings %q lack %q", fit.Warnings(), word)
 		}
 	}
-	if fit := fitModel(t, glm.Model{Family: glm.Poisson{}, Y: []float64{0, 40, 3, 90}}); len(fit.Warnings) != 1 {
-		t.Errorf("overdispersion gave the warnings %q", fit.Warnings)
+	if fit := fitModel(t, glm.Model{Family: glm.Poisson{}, Y: []float64{0, 40, 3, 90}}); len(fit.Warnings()) != 1 {
+		t.Errorf("overdispersion gave the warnings %q", fit.Warnings())
 	}
 }
 
@@ -317,16 +317,17 @@ func TestModelRefusals(t *testing.T) {
 		"no record":                 {Family: glm.Poisson{}, Y: []float64{math.NaN()}},
 		"IDs":                       {Family: glm.Poisson{}, Y: y, IDs: []string{"a"}},
 		"Offset is -Inf at row 2":   {Family: glm.Poisson{}, Y: y, Offset: []float64{0, math.Inf(-1), 0}},
-		"Level":                     {Family: glm.Poisson{}, Y: y, Level: 95},
 		`"x" and "z" are collinear`: {Family: glm.Poisson{}, Y: y, Design: designOf(t, x, glm.Covariate("z", []float64{2, 4, 8}))},
 		"fits the response exactly": {Family: glm.Gaussian{}, Y: y, Design: designOf(t, x)},
 	} {
-		_, err := model.Fit(t.Context())
+		_, err := model.Fit(t.Context(), glm.FitOptions{})
 		wantRefusal(t, err, words)
 	}
+	_, err := glm.Model{Family: glm.Poisson{}, Y: y}.Fit(t.Context(), glm.FitOptions{Level: 95})
+	wantRefusal(t, err, "Level")
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := (glm.Model{Family: glm.Poisson{}, Y: y}).Fit(ctx); !errors.Is(err, context.Canceled) {
+	if _, err := (glm.Model{Family: glm.Poisson{}, Y: y}).Fit(ctx, glm.FitOptions{}); !errors.Is(err, context.Canceled) {
 		t.Errorf("cancelled fit gave %v", err)
 	}
 }

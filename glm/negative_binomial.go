@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/geohier/geohier/geo"
 	"github.com/geohier/geohier/internal/dense"
 	"github.com/geohier/geohier/mcmc"
 )
@@ -22,14 +23,14 @@ type NegativeBinomial struct {
 	// variation of the multipliers, is exponential with mean 1.
 	Size mcmc.Prior
 	// Censored lists the counts that are known only within an interval.
-	Censored []Interval
+	Censored []geo.Censored
 }
 
 func (NegativeBinomial) String() string { return "negative binomial" }
 
 func (f NegativeBinomial) sizes() []float64 { return f.Exposure }
 
-func (f NegativeBinomial) intervals() []Interval { return f.Censored }
+func (f NegativeBinomial) intervals() []geo.Censored { return f.Censored }
 
 // typicalSize gives the multipliers a coefficient of variation of ½.
 const typicalSize = 4
@@ -150,7 +151,7 @@ func (nb *negativeBinomial) information(theta, eta, dst []float64) {
 	}
 }
 
-func censoredNegativeBinomial(in Interval, size, logOdds float64) term {
+func censoredNegativeBinomial(in geo.Censored, size, logOdds float64) term {
 	// Beyond this the variance overflows, and the log probability is linear in η.
 	const farthest = 200
 	if logOdds > farthest {

@@ -68,7 +68,7 @@ func (m Model) Overdispersion(ctx context.Context, options OverdispersionOptions
 	case isBinary(m.Family):
 		return Overdispersion{}, fault.Input("glm: a response of 0 or 1 cannot show extra-binomial variation; sum the results of each community, and give the numbers tested as Trials")
 	}
-	fit, err := m.Fit(ctx)
+	fit, err := m.Fit(ctx, FitOptions{})
 	if err != nil {
 		return Overdispersion{}, err
 	}
@@ -137,7 +137,7 @@ func (m Model) simulatePearson(ctx context.Context, fit *Fit, options Overdisper
 				replica.Y[i] = m.Y[i]
 			}
 		}
-		if refit, err := replica.Fit(ctx); err == nil {
+		if refit, err := replica.Fit(ctx, FitOptions{}); err == nil {
 			statistics[k], _ = refit.pearson()
 		}
 		return ctx.Err()

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/geohier/geohier/geo"
 	"github.com/geohier/geohier/internal/dense"
 )
 
@@ -21,14 +22,14 @@ type Poisson struct {
 	// Link is [Log] if nil.
 	Link Link
 	// Censored lists the counts that are known only within an interval.
-	Censored []Interval
+	Censored []geo.Censored
 }
 
 func (Poisson) String() string { return "Poisson" }
 
 func (f Poisson) sizes() []float64 { return f.Exposure }
 
-func (f Poisson) intervals() []Interval { return f.Censored }
+func (f Poisson) intervals() []geo.Censored { return f.Censored }
 
 // Bind checks the data and returns their likelihood, which has no parameters.
 func (f Poisson) Bind(data Data) (Likelihood, error) {
@@ -141,7 +142,7 @@ func (p *poisson) term(i int, eta float64) term {
 	return restriction{logDensity, y - mean, mean}.term(rate.first, rate.second)
 }
 
-func restrictPoisson(in Interval, logMean float64) restriction {
+func restrictPoisson(in geo.Censored, logMean float64) restriction {
 	mean := finiteExp(logMean)
 	law := countLaw{odds: mean, base: 1, top: math.Inf(1), mean: mean, variance: mean}
 	return law.restrict(in, func(k float64) float64 { return poissonMass(k, logMean) })
@@ -153,7 +154,7 @@ func (p *poisson) saturated([]float64) float64 {
 		if !p.observed[i] {
 			continue
 		}
-		in := Interval{Min: y, Max: y}
+		in := geo.Censored{Min: y, Max: y}
 		if p.interval[i] != nil {
 			in = *p.interval[i]
 		}

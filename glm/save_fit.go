@@ -73,7 +73,7 @@ func (f *Fit) transfer(s container.Section, identify func()) {
 	container.List(s, "coefficients", &f.Coefficients, savedfit.Estimate)
 	container.List(s, "parameters", &f.Parameters, savedfit.Estimate)
 	savedfit.Covariance(s, &f.Covariance, p)
-	savedfit.Verdict(s, &f.LogLikelihood, &f.AIC, &f.Converged, &f.notes, &f.Warnings)
+	savedfit.Verdict(s, &f.LogLikelihood, &f.AIC, &f.Converged, &f.notes, &f.warnings)
 	s.Float("level", &f.level)
 	s.Float("quantile", &f.quantile)
 	s.Float("deviance", &f.Deviance)

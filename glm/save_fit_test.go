@@ -24,8 +24,8 @@ func TestLoadedFitPredictsTheSame(t *testing.T) {
 		glm.Gaussian{Noise: glm.OnSD(mcmc.Fixed{Value: 2})}, glm.ZeroInflated{Family: glm.NegativeBinomial{}, Design: design},
 	}
 	for k, family := range families {
-		model := glm.Model{Family: family, Y: y, Design: design, Level: 0.9}
-		fit := orPanic(model.Fit(t.Context()))
+		model := glm.Model{Family: family, Y: y, Design: design}
+		fit := orPanic(model.Fit(t.Context(), glm.FitOptions{Level: 0.9}))
 		path := savecheck.Path(t, fit)
 		loaded := orPanic(model.LoadFit(path))
 		text := func(f *glm.Fit) string {

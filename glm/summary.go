@@ -81,3 +81,22 @@ func formatNumber(x float64, digits int) string {
 	}
 	return fmt.Sprintf("%.*g", digits, x)
 }
+
+// Profile is the log-likelihood of one coefficient or parameter, maximised over the rest.
+type Profile struct {
+	Name string
+	// Points rise in Value, and include the estimate.
+	Points []ProfilePoint
+	// Lower and Upper bound the likelihood-ratio interval at the fit's Level. On a
+	// side where the profile does not fall far enough, the bound is the end of the
+	// parameter's range, which may be infinite.
+	Lower, Upper float64
+	Warnings     []string
+}
+
+// ProfilePoint is one value on a [Profile].
+type ProfilePoint struct {
+	Value, LogLikelihood float64
+	// Error is the Monte Carlo standard error of LogLikelihood, and 0 if there is none.
+	Error float64
+}

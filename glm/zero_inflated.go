@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/geohier/geohier/geo"
 	"github.com/geohier/geohier/internal/dense"
 	"github.com/geohier/geohier/internal/fault"
 	"github.com/geohier/geohier/mcmc"
@@ -129,7 +130,7 @@ func (z *zeroInflated) sortRecords(family Family, data Data) error {
 		return err
 	}
 	least := slices.Clone(data.Y)
-	if f, ok := family.(interface{ intervals() []Interval }); ok {
+	if f, ok := family.(interface{ intervals() []geo.Censored }); ok {
 		for _, in := range f.intervals() {
 			least[in.Row], z.censored[in.Row] = in.Min, true
 		}

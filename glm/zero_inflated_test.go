@@ -115,8 +115,8 @@ func TestZeroInflatedWithoutExtraZerosWarns(t *testing.T) {
 	plain := fitModel(t, glm.Model{Family: glm.Poisson{}, Y: y})
 	wantClose(t, "log-likelihood", fit.LogLikelihood, plain.LogLikelihood, 1e-6)
 	wantClose(t, "se", fit.Coefficients[0].SE, plain.Coefficients[0].SE, 1e-4)
-	if !strings.Contains(strings.Join(fit.Warnings, " "), "zero_probability tends to 0") {
-		t.Errorf("warnings: %q", fit.Warnings)
+	if !strings.Contains(strings.Join(fit.Warnings(), " "), "zero_probability tends to 0") {
+		t.Errorf("warnings: %q", fit.Warnings())
 	}
 }
 

@@ -57,17 +57,17 @@ func ExampleMarginal_Fit() {
 	// microergodic 0.0046 (se 0.0016)
 }
 
-func ExampleFit_ProfileInterval() {
+func ExampleFit_Profile() {
 	ctx := context.Background()
 	fit, err := housePrices().Fit(ctx, gp.FitOptions{})
 	if err != nil {
 		log.Fatal(err)
 	}
-	lower, upper, err := fit.ProfileInterval(ctx, "nugget")
+	profile, err := fit.Profile(ctx, "nugget")
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Printf("the nugget lies between %.3f and %.3f\n", lower, upper)
+	fmt.Printf("the nugget lies between %.3f and %.3f\n", profile.Lower, profile.Upper)
 	// Output:
 	// the nugget lies between 0.085 and 0.148
 }

@@ -103,7 +103,7 @@ func (m Marginal) Fit(ctx context.Context, options FitOptions) (*Fit, error) {
 //
 // The coefficients' standard errors take the covariance as known. The others
 // come from the observed information, or with Neighbours the expected, and their
-// intervals are symmetric on a log or logit scale; [Fit.ProfileInterval] gives better
+// intervals are symmetric on a log or logit scale; [Fit.Profile] gives better
 // ones. A known parameter has a standard error of 0.
 // One that is on a bound, or that the data do not determine, has NaN.
 func (f *Fit) Summary() glm.Summary {

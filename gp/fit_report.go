@@ -125,7 +125,7 @@ func (w *waldErrors) derive(d glm.Derived) glm.Estimate {
 
 func (s *likelihoodSearch) notes(best maximum) (notes []string) {
 	if s.hasNugget() && best.theta[s.nugget()] == 0 {
-		notes = append(notes, "the nugget is estimated as 0, where it has no standard error; ProfileInterval gives its upper limit")
+		notes = append(notes, "the nugget is estimated as 0, where it has no standard error; Profile gives its upper limit")
 	}
 	return append(notes, s.modelNotes()...)
 }

@@ -135,21 +135,28 @@ func TestProfileLikelihood(t *testing.T) {
 			value, _, _ := book.likelihood(gp.ML, theta[0], theta[1], theta[2])
 			return -value
 		}}, []float64{0, -1.5, -1.5}, &optimize.Settings{FuncEvaluations: 200}, &optimize.NelderMead{SimplexSize: 0.5}))
-		expectRelative(t, name+"'s profile", orPanic(fit.Profile(t.Context(), name, []float64{held}))[0], -best.F, 1e-6)
+		expectRelative(t, name+"'s profile", orPanic(fit.ProfileAt(t.Context(), name, []float64{held}))[0], -best.F, 1e-6)
 
-		lower, upper, err := fit.ProfileInterval(t.Context(), name)
+		profile, err := fit.Profile(t.Context(), name)
+		lower, upper := profile.Lower, profile.Upper
 		if value := estimateOf(fit, name).Value; err != nil || !(lower < value && value < upper) {
 			t.Fatalf("%s is %g, in %g to %g: %v", name, value, lower, upper, err)
 		}
+		for k, point := range profile.Points {
+			inside := 2*(fit.Summary().LogLikelihood-point.LogLikelihood) < 3.85
+			if k > 0 && point.Value <= profile.Points[k-1].Value || inside != (lower <= point.Value && point.Value <= upper) {
+				t.Errorf("point %d does not belong on the profile %v", k, profile)
+			}
+		}
 		for _, limit := range []float64{lower, upper} {
-			deviance := 2 * (fit.Summary().LogLikelihood - orPanic(fit.Profile(t.Context(), name, []float64{max(limit, 1e-9)}))[0])
+			deviance := 2 * (fit.Summary().LogLikelihood - orPanic(fit.ProfileAt(t.Context(), name, []float64{max(limit, 1e-9)}))[0])
 			if limit == 0 && deviance > 3.8415 || limit > 0 && math.Abs(deviance-3.8415) > 1e-3 {
 				t.Errorf("the deviance at %s = %g is %g", name, limit, deviance)
 			}
 		}
 	}
 	for name, value := range map[string]float64{"intercept": 1, "range": -1, "nugget": math.NaN(), "variance": 0} {
-		if _, err := fit.Profile(t.Context(), name, []float64{value}); !errors.Is(err, gp.ErrInput) {
+		if _, err := fit.ProfileAt(t.Context(), name, []float64{value}); !errors.Is(err, gp.ErrInput) {
 			t.Errorf("the profile of %s at %g gives %v", name, value, err)
 		}
 	}

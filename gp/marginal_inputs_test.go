@@ -142,8 +142,8 @@ func TestFitThatIsAllNugget(t *testing.T) {
 	if e := estimateOf(fit, "variance"); e.Value > 1e-9 || !math.IsNaN(e.SE) {
 		t.Errorf("the variance is %+v", e)
 	}
-	if lower, upper, err := fit.ProfileInterval(t.Context(), "range"); lower != 0 || !math.IsInf(upper, 1) || err != nil {
-		t.Errorf("the range lies in %g to %g: %v", lower, upper, err)
+	if p, err := fit.Profile(t.Context(), "range"); p.Lower != 0 || !math.IsInf(p.Upper, 1) || len(p.Warnings) != 2 || err != nil {
+		t.Errorf("the range has the profile %v: %v", p, err)
 	}
 	m.NoNugget = true
 	expectMention(t, fitted(t, m, gp.FitOptions{}).Warnings(), "lower bound")
@@ -166,11 +166,12 @@ func TestNuggetEstimatedAsZero(t *testing.T) {
 	if known := fit.Marginal(); !known.NoNugget || estimateOf(fit, "nugget").Value != 0 || len(fit.Warnings()) > 0 {
 		t.Errorf("want a nugget of exactly 0, got\n%v", fit.Summary())
 	}
-	lower, upper, err := fit.ProfileInterval(t.Context(), "nugget")
+	profile, err := fit.Profile(t.Context(), "nugget")
+	lower, upper := profile.Lower, profile.Upper
 	if lower != 0 || err != nil {
 		t.Fatalf("the nugget lies in %g to %g: %v", lower, upper, err)
 	}
-	expectRelative(t, "the fall at the limit", fit.Summary().LogLikelihood-orPanic(fit.Profile(t.Context(), "nugget", []float64{upper}))[0], 1.92073, 1e-3)
+	expectRelative(t, "the fall at the limit", fit.Summary().LogLikelihood-orPanic(fit.ProfileAt(t.Context(), "nugget", []float64{upper}))[0], 1.92073, 1e-3)
 	m.NoNugget = true
 	bare := fitted(t, m, gp.FitOptions{})
 	expectRelative(t, "log-likelihood", fit.Summary().LogLikelihood, bare.Summary().LogLikelihood, 1e-8)

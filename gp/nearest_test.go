@@ -140,7 +140,7 @@ func TestAllNeighboursGiveTheExactProfileAndPosterior(t *testing.T) {
 	m := withGaps(simulatedSurvey(30, 0.1).model())
 	all := withNeighbours(m, 30)
 	profile := func(m gp.Marginal) float64 {
-		return orPanic(fitted(t, m, gp.FitOptions{}).Profile(t.Context(), "range", []float64{0.5}))[0]
+		return orPanic(fitted(t, m, gp.FitOptions{}).ProfileAt(t.Context(), "range", []float64{0.5}))[0]
 	}
 	expectRelative(t, "profile", profile(all), profile(m), 1e-6)
 

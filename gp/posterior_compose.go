@@ -120,3 +120,12 @@ func (p *Posterior) LOO(ctx context.Context) (mcmc.Criterion, error) {
 	}
 	return mcmc.LOO(terms, p.draws.Chains())
 }
+
+// WAIC returns the widely applicable information criterion, from [Posterior.LogLikelihood].
+func (p *Posterior) WAIC(ctx context.Context) (mcmc.Criterion, error) {
+	terms, err := p.LogLikelihood(ctx)
+	if err != nil {
+		return mcmc.Criterion{}, err
+	}
+	return mcmc.WAIC(terms)
+}

@@ -150,7 +150,7 @@ func withLogLikelihood(posterior *glm.Posterior, truth map[string]float64, eta [
 	terms := make([]float64, len(eta))
 	posterior.Likelihood().Evaluate(theta, eta, glm.Terms{LogDensity: terms})
 	truth["log-likelihood"] = floats.Sum(terms)
-	sampled, err := posterior.LogLikelihood()
+	sampled, err := posterior.LogLikelihood(context.Background())
 	if err != nil {
 		return nil, nil, err
 	}

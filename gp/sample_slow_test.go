@@ -95,7 +95,8 @@ func TestProfileIntervalsCover(t *testing.T) {
 		s := surveyLayout(rng, 100)
 		fit := fitted(t, s.simulate(rng, s.exponentialMatrix(1, 0.15), 2, 0.5, 0.3).model(), gp.FitOptions{Method: gp.REML, Level: 0.9})
 		for name, truth := range map[string]float64{"variance": 1, "range": 0.15, "nugget": 0.3} {
-			lower, upper, err := fit.ProfileInterval(t.Context(), name)
+			profile, err := fit.Profile(t.Context(), name)
+			lower, upper := profile.Lower, profile.Upper
 			if err != nil {
 				t.Fatal(err)
 			}

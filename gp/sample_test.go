@@ -149,6 +149,8 @@ func TestValuesAndLogLikelihoodOfADraw(t *testing.T) {
 	expectRelative(t, "the first term", terms.At(draw, 0), given.LogProb(residual.At(0, 0)), 1e-9)
 	if loo := orPanic(p.LOO(t.Context())); len(loo.Pointwise) != 24 || !(loo.Parameters > 1 && loo.Parameters < 6) {
 		t.Errorf("cross-validation gives %v", loo)
+	} else if waic := orPanic(p.WAIC(t.Context())); math.Abs(waic.Value-loo.Value) > 1 {
+		t.Errorf("%v is far from %v", waic, loo)
 	}
 }
 

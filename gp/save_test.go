@@ -72,7 +72,7 @@ func TestFitsLoadAgainstTheirModelOnly(t *testing.T) {
 	fit := orPanic(model.Fit(t.Context(), gp.FitOptions{Method: gp.REML, Level: 0.9}))
 	fitPath, posteriorPath := savecheck.Path(t, fit), savecheck.Path(t, orPanic(model.Sample(t.Context(), mcmc.Options{Warmup: 5, Draws: 5})))
 	loaded := orPanic(model.LoadFit(fitPath))
-	profile := func(f *gp.Fit) []float64 { return orPanic(f.Profile(t.Context(), "range", []float64{0.2})) }
+	profile := func(f *gp.Fit) []float64 { return orPanic(f.ProfileAt(t.Context(), "range", []float64{0.2})) }
 	if loaded.Summary().String() != fit.Summary().String() || !mat.Equal(loaded.CoefficientCovariance(), fit.CoefficientCovariance()) || !slices.Equal(profile(loaded), profile(fit)) {
 		t.Errorf("got\n%v\nwant\n%v", loaded.Summary(), fit.Summary())
 	}

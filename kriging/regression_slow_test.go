@@ -67,7 +67,7 @@ func TestMisalignedSlopesCoverWherePluggingInDoesNot(t *testing.T) {
 			}
 			kriged := must(kriging.Predict(t.Context(), must(x.Fit(t.Context(), gp.FitOptions{Starts: 1, Workers: 1})), c.y, kriging.Options{Workers: 1})).Mean
 			// A fit that is all nugget gives a constant, and so no interval.
-			if fit, err := (glm.Model{Family: glm.Gaussian{}, Y: y.Y, Design: must(glm.NewDesign(glm.Covariate("x", kriged)))}).Fit(t.Context()); err == nil {
+			if fit, err := (glm.Model{Family: glm.Gaussian{}, Y: y.Y, Design: must(glm.NewDesign(glm.Covariate("x", kriged)))}).Fit(t.Context(), glm.FitOptions{}); err == nil {
 				if e, _ := fit.Summary().Lookup("x"); e.Lower < slope && slope < e.Upper {
 					plugIn += 1.0 / replicates
 				}

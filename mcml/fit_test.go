@@ -35,7 +35,7 @@ func TestWithoutEffectsTheFitIsTheGLM(t *testing.T) {
 	s := newSurvey(1, 60, 0.1, 0.2, 0)
 	model := with(s.observe(t, glm.Poisson{}, 1))
 	model.Design = must(glm.NewDesign(glm.Covariate("metres", floats.ScaleTo(make([]float64, 60), 1e6, s.east)), glm.Covariate("other", s.other)))(t)
-	want := must(glm.Model{Family: model.Family, Y: model.Y, Design: model.Design}.Fit(t.Context()))(t)
+	want := must(glm.Model{Family: model.Family, Y: model.Y, Design: model.Design}.Fit(t.Context(), glm.FitOptions{}))(t)
 	for name, fit := range methods {
 		r := must(fit(t.Context(), model, mcml.Options{}))(t)
 		wantNear(t, name+" AIC", r.AIC, want.AIC, 1e-8)

@@ -152,7 +152,7 @@ func (p *problem) moved(x []float64, j int, to float64) []float64 {
 // refuses separated data, for which no model has a maximum.
 func (p *problem) starts(ctx context.Context) (points [][]float64, err error) {
 	m, x := p.parts.Model, make([]float64, len(p.order))
-	fit, err := glm.Model{Family: m.Family, Y: m.Y, Design: m.Design, Offset: m.Offset, IDs: m.IDs}.Fit(ctx)
+	fit, err := glm.Model{Family: m.Family, Y: m.Y, Design: m.Design, Offset: m.Offset, IDs: m.IDs}.Fit(ctx, glm.FitOptions{})
 	if err == nil {
 		p.setCoefficients(x, func(j int) float64 { return fit.Coefficients[j].Value })
 	} else if !errors.Is(err, ErrNumerical) {

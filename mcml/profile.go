@@ -7,27 +7,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/geohier/geohier/glm"
 	"github.com/geohier/geohier/internal/fault"
 )
-
-// Profile is the log-likelihood of one coefficient or parameter, maximised over the rest.
-type Profile struct {
-	Name string
-	// Points rise in Value, and include the estimate.
-	Points []ProfilePoint
-	// Lower and Upper bound the likelihood-ratio interval at the fit's Level. On a
-	// side where the profile does not fall far enough, the bound is the end of the
-	// parameter's range, which may be infinite.
-	Lower, Upper float64
-	Warnings     []string
-}
-
-// ProfilePoint is one value on a [Profile].
-type ProfilePoint struct {
-	Value, LogLikelihood float64
-	// Error is the Monte Carlo standard error of LogLikelihood.
-	Error float64
-}
 
 // mostProfileSteps bounds each side of a profile.
 const mostProfileSteps = 25
@@ -35,13 +17,13 @@ const mostProfileSteps = 25
 // Profile refits the model, by the fit's own method, with the named coefficient
 // or parameter held at a dozen or so values that span its interval. The interval
 // is more trustworthy than the summary's for a variance or a range.
-func (r *Result) Profile(ctx context.Context, name string) (Profile, error) {
+func (r *Result) Profile(ctx context.Context, name string) (glm.Profile, error) {
 	if err := r.needHierarchical("Profile"); err != nil {
-		return Profile{}, err
+		return glm.Profile{}, err
 	}
 	p, err := newProblem(r.model, r.options, name)
 	if err != nil {
-		return Profile{}, err
+		return glm.Profile{}, err
 	}
 	top, j := p.locate(r), -1
 	for k := range top.x {
@@ -50,16 +32,16 @@ func (r *Result) Profile(ctx context.Context, name string) (Profile, error) {
 		}
 	}
 	if j < 0 {
-		return Profile{}, fault.Input("mcml: cannot profile %q; name a coefficient, or a parameter that is neither fixed nor derived", name)
+		return glm.Profile{}, fault.Input("mcml: cannot profile %q; name a coefficient, or a parameter that is neither fixed nor derived", name)
 	}
 	q, refit := p.quantities(top.x)[p.reportedAt(j)], p.refitter(ctx, j, r.Rounds > 0)
-	profile := Profile{Name: name, Lower: q.scale.Lower, Upper: q.scale.Upper}
+	profile := glm.Profile{Name: name, Lower: q.scale.Lower, Upper: q.scale.Upper}
 	all := []optimum{top}
 	for side, limit := range [...]*float64{&profile.Lower, &profile.Upper} {
 		start, step := p.firstStep(ctx, top, j, r.Estimates[p.reportedAt(j)], float64(2*side-1))
 		path, err := p.descend(top, start, j, step, refit)
 		if err != nil {
-			return Profile{}, err
+			return glm.Profile{}, err
 		}
 		if u, found := crossing(top, path, j, p.options.quantile()); found {
 			*limit = q.value(p.moved(top.x, j, u))
@@ -68,15 +50,15 @@ func (r *Result) Profile(ctx context.Context, name string) (Profile, error) {
 		}
 		all = append(all, path...)
 	}
-	profile.record(q, all)
+	recordProfile(&profile, q, all)
 	return profile, ctx.Err()
 }
 
-// record sets the points, of which the first is the fit, and warns of any that are in doubt.
-func (profile *Profile) record(q quantity, all []optimum) {
+// recordProfile sets the points, of which the first is the fit, and warns of any that are in doubt.
+func recordProfile(profile *glm.Profile, q quantity, all []optimum) {
 	for _, at := range all {
 		value := q.value(at.x)
-		profile.Points = append(profile.Points, ProfilePoint{value, at.value, at.valueError})
+		profile.Points = append(profile.Points, glm.ProfilePoint{Value: value, LogLikelihood: at.value, Error: at.valueError})
 		if !at.converged {
 			profile.Warnings = append(profile.Warnings, fmt.Sprintf("the fit at %s = %.4g did not converge", q.name, value))
 		}
@@ -84,7 +66,7 @@ func (profile *Profile) record(q quantity, all []optimum) {
 			profile.Warnings = append(profile.Warnings, fmt.Sprintf("the likelihood is higher at %s = %.4g than at the estimate, so it has more than one peak", q.name, value))
 		}
 	}
-	slices.SortFunc(profile.Points, func(a, b ProfilePoint) int { return int(math.Copysign(1, a.Value-b.Value)) })
+	slices.SortFunc(profile.Points, func(a, b glm.ProfilePoint) int { return int(math.Copysign(1, a.Value-b.Value)) })
 }
 
 // locate returns the point of a result.

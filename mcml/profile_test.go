@@ -41,7 +41,7 @@ func TestProfileMatchesRefitting(t *testing.T) {
 		wantNear(t, name+" at the lower end", r.LogLikelihood-refit(profile.Lower), halfChiSquared, 0.02)
 		wantNear(t, name+" at the upper end", r.LogLikelihood-refit(profile.Upper), halfChiSquared, 0.02)
 		wantNear(t, name+" at a point", profile.Points[1].LogLikelihood, refit(profile.Points[1].Value), 1e-4)
-		if len(profile.Warnings) > 0 || !slices.IsSortedFunc(profile.Points, func(a, b mcml.ProfilePoint) int { return cmp.Compare(a.Value, b.Value) }) {
+		if len(profile.Warnings) > 0 || !slices.IsSortedFunc(profile.Points, func(a, b glm.ProfilePoint) int { return cmp.Compare(a.Value, b.Value) }) {
 			t.Errorf("%+v", profile)
 		}
 	}
@@ -54,7 +54,7 @@ func TestProfileMatchesRefitting(t *testing.T) {
 func TestMonteCarloProfileMatchesQuadrature(t *testing.T) {
 	c := binaryPairs(t)
 	profile := must(must(mcml.Fit(t.Context(), c.model, mcml.Options{Draws: 1000}))(t).Profile(t.Context(), "nugget"))(t)
-	for _, point := range []mcml.ProfilePoint{profile.Points[0], profile.Points[len(profile.Points)-1]} {
+	for _, point := range []glm.ProfilePoint{profile.Points[0], profile.Points[len(profile.Points)-1]} {
 		exact := must(maximise.Problem{Tolerance: 1e-4, Value: func(beta []float64) float64 {
 			return c.logLikelihood([]float64{beta[0], beta[1], math.Log(point.Value)})
 		}}.From(t.Context(), []float64{0, 1}))(t)

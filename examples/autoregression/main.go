@@ -21,6 +21,7 @@ import (
 	"github.com/geohier/geohier/car"
 	"github.com/geohier/geohier/examples/internal/cli"
 	"github.com/geohier/geohier/geo"
+	"github.com/geohier/geohier/glm"
 )
 
 //go:embed data/columbus.*
@@ -52,7 +53,7 @@ func run(ctx context.Context, p *cli.Program, args []string) error {
 		return err
 	}
 	p.Status("fitting")
-	fit, err := model.Fit(ctx)
+	fit, err := model.Fit(ctx, glm.FitOptions{})
 	if err != nil {
 		return err
 	}

@@ -19,7 +19,7 @@ type counts struct {
 	table                       *geo.Table
 	ids                         []string
 	cases, expected, population []float64
-	suppressed                  []geo.Suppressed
+	suppressed                  []geo.Censored
 	design                      glm.Design
 }
 
@@ -43,7 +43,7 @@ func (s *settings) counts(p *cli.Program, table *geo.Table) (c counts, err error
 		c.expected, err = table.Numbers(s.expected)
 		return c, err
 	}
-	standardised, err := disease.Standardisation{Cases: c.cases, Population: c.population, IDs: c.ids, Suppressed: c.suppressed}.Internal()
+	standardised, err := disease.Standardisation{Cases: c.cases, Population: c.population, IDs: c.ids, Censored: c.suppressed}.Internal()
 	p.Warn(standardised.Warnings)
 	c.expected = standardised.Expected
 	return c, err
@@ -52,7 +52,7 @@ func (s *settings) counts(p *cli.Program, table *geo.Table) (c counts, err error
 // fit fits the chosen model and reports its parameters.
 func (s *settings) fit(ctx context.Context, p *cli.Program, c counts) (disease.Fit, error) {
 	if s.model = strings.ToLower(s.model); s.model == "gamma" {
-		fit, err := disease.PoissonGamma{Cases: c.cases, Expected: c.expected, Suppressed: c.suppressed, Design: c.design, IDs: c.ids}.Fit(ctx)
+		fit, err := disease.PoissonGamma{Cases: c.cases, Expected: c.expected, Censored: c.suppressed, Design: c.design, IDs: c.ids}.Fit(ctx, glm.FitOptions{})
 		if err != nil {
 			return nil, err
 		}
@@ -82,20 +82,20 @@ func (s *settings) sample(ctx context.Context, p *cli.Program, c counts) (*disea
 	}
 	switch options := p.Sampling(); s.model {
 	case "bym2":
-		return disease.BYM2{Graph: graph, Cases: c.cases, Expected: c.expected, Suppressed: c.suppressed, Design: c.design, IDs: c.ids}.Sample(ctx, options)
+		return disease.BYM2{Graph: graph, Cases: c.cases, Expected: c.expected, Censored: c.suppressed, Design: c.design, IDs: c.ids}.Sample(ctx, options)
 	case "bym":
-		return disease.BYM{Graph: graph, Cases: c.cases, Expected: c.expected, Suppressed: c.suppressed, Design: c.design, IDs: c.ids}.Sample(ctx, options)
+		return disease.BYM{Graph: graph, Cases: c.cases, Expected: c.expected, Censored: c.suppressed, Design: c.design, IDs: c.ids}.Sample(ctx, options)
 	case "icar":
-		return disease.ICAR{Graph: graph, Cases: c.cases, Expected: c.expected, Suppressed: c.suppressed, Design: c.design, IDs: c.ids}.Sample(ctx, options)
+		return disease.ICAR{Graph: graph, Cases: c.cases, Expected: c.expected, Censored: c.suppressed, Design: c.design, IDs: c.ids}.Sample(ctx, options)
 	case "leroux":
-		return disease.Leroux{Graph: graph, Cases: c.cases, Expected: c.expected, Suppressed: c.suppressed, Design: c.design, IDs: c.ids}.Sample(ctx, options)
+		return disease.Leroux{Graph: graph, Cases: c.cases, Expected: c.expected, Censored: c.suppressed, Design: c.design, IDs: c.ids}.Sample(ctx, options)
 	case "lognormal":
-		return disease.PoissonLognormal{Cases: c.cases, Expected: c.expected, Suppressed: c.suppressed, Design: c.design, IDs: c.ids}.Sample(ctx, options)
+		return disease.PoissonLognormal{Cases: c.cases, Expected: c.expected, Censored: c.suppressed, Design: c.design, IDs: c.ids}.Sample(ctx, options)
 	case "generative":
 		if c.population == nil {
 			return nil, errors.New("-model generative needs -population")
 		}
-		fit, err := disease.Generative{Graph: graph, Cases: c.cases, Population: c.population, Suppressed: c.suppressed, Design: c.design, IDs: c.ids}.Sample(ctx, options)
+		fit, err := disease.Generative{Graph: graph, Cases: c.cases, Population: c.population, Censored: c.suppressed, Design: c.design, IDs: c.ids}.Sample(ctx, options)
 		if fit == nil {
 			return nil, err
 		}

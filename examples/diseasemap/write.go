@@ -13,7 +13,7 @@ import (
 
 // write writes each area's results, and maps them where there is geometry.
 func (s *settings) write(p *cli.Program, c counts, fit disease.Fit) error {
-	ratios, err := disease.SMR{Cases: c.cases, Expected: c.expected, IDs: c.ids, Suppressed: c.suppressed}.Ratios()
+	ratios, err := disease.SMR{Cases: c.cases, Expected: c.expected, IDs: c.ids, Censored: c.suppressed}.Ratios()
 	if err != nil {
 		return err
 	}

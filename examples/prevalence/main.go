@@ -114,11 +114,7 @@ func (a *analysis) readCounts(table *geo.Table) error {
 	} else {
 		a.Printf("There is no -tested, so each row is taken as one person")
 	}
-	family := glm.Binomial{Trials: a.trials}
-	for _, cell := range suppressed {
-		family.Censored = append(family.Censored, glm.Interval(cell))
-	}
-	a.model.Family, a.model.Y = family, positive
+	a.model.Family, a.model.Y = glm.Binomial{Trials: a.trials, Censored: suppressed}, positive
 	return nil
 }
 

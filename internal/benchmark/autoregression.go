@@ -29,7 +29,7 @@ func lucasSAR() (job, error) {
 	}
 	graph, err := car.ReadGraph(external("lucas_houses.gal.gz"))
 	return func(ctx context.Context) (outcome, error) {
-		fit, err := car.Regression{Weights: car.RowStandardised(graph), Y: columns[0], Design: design}.Fit(ctx)
+		fit, err := car.Regression{Weights: car.RowStandardised(graph), Y: columns[0], Design: design}.Fit(ctx, glm.FitOptions{})
 		if err != nil {
 			return outcome{}, err
 		}

@@ -67,8 +67,8 @@ func (s survey) kinds() map[string]kind {
 }
 
 func (s survey) addAreal(all map[string]kind) {
-	withheld := []geo.Suppressed{{Row: 2, Min: 0, Max: 4}}
-	bym2 := disease.BYM2{Graph: s.graph, Cases: s.cases, Expected: s.expected, Design: s.design, Suppressed: withheld}
+	withheld := []geo.Censored{{Row: 2, Min: 0, Max: 4}}
+	bym2 := disease.BYM2{Graph: s.graph, Cases: s.cases, Expected: s.expected, Design: s.design, Censored: withheld}
 	all["bym2"], all["bym2_approximate"] = sampled(bym2), fittedWith(brief, bym2.Approximate, bym2.LoadPosterior)
 	all["bym"] = sampled(disease.BYM{Graph: s.graph, Cases: s.cases, Expected: s.expected})
 	all["leroux"] = sampled(disease.Leroux{Graph: s.graph, Cases: s.cases, Expected: s.expected, Coefficients: mcmc.Flat{}})
@@ -78,15 +78,15 @@ func (s survey) addAreal(all map[string]kind) {
 	summarised.Fields = mcmc.SummariseFields
 	all["generative_summarised"] = fittedWith(summarised, generative.Sample, generative.LoadPosterior)
 	all["ecological"] = sampled(s.ecological(car.BYM2{Graph: s.graph}))
-	gamma := disease.PoissonGamma{Cases: s.cases, Expected: s.expected, Design: s.design, Suppressed: withheld}
-	all["poisson_gamma"] = fitted(gamma.Fit, gamma.LoadFit)
+	gamma := disease.PoissonGamma{Cases: s.cases, Expected: s.expected, Design: s.design, Censored: withheld}
+	all["poisson_gamma"] = fittedWith(glm.FitOptions{}, gamma.Fit, gamma.LoadFit)
 	for name, model := range map[string]car.Regression{
 		"sar_lag":   {Form: car.SARLag, Weights: car.RowStandardised(s.graph)},
 		"sar_error": {Form: car.SARError, Weights: car.RowStandardised(s.nearest), CaseWeights: s.expected},
-		"car_error": {Form: car.CARError, Weights: car.Binary(s.graph), Level: 0.9},
+		"car_error": {Form: car.CARError, Weights: car.Binary(s.graph)},
 	} {
 		model.Y, model.Design = s.measured, s.design
-		all[name] = fitted(model.Fit, model.LoadFit)
+		all[name] = fittedWith(glm.FitOptions{Level: map[string]float64{"car_error": 0.9}[name]}, model.Fit, model.LoadFit)
 	}
 }
 
@@ -107,7 +107,7 @@ func (s survey) addLatent(all map[string]kind) {
 	given := []glm.Estimate{{Name: "intercept", Value: 0.1}, {Name: "x", Value: 0.5}, {Name: "nugget", Value: 0.2}}
 	all["poisson_given"] = fitted(func(ctx context.Context) (*glm.Posterior, error) { return independent.SampleGiven(ctx, given, brief) }, independent.LoadPosterior)
 	dispersed := glm.Model{Family: glm.NegativeBinomial{Exposure: s.expected}, Y: s.cases, Design: s.design}
-	all["glm"] = fitted(dispersed.Fit, dispersed.LoadFit).at(s.targets)
+	all["glm"] = fittedWith(glm.FitOptions{}, dispersed.Fit, dispersed.LoadFit).at(s.targets)
 }
 
 func (s survey) addGaussian(all map[string]kind) {
