@@ -12,29 +12,33 @@ import (
 
 var citedTest = regexp.MustCompile("`([\\w/*]+)\\.((?:Test|Fuzz)\\w+)`")
 
-func TestEveryAwkwardInputCitesTestsThatExist(t *testing.T) {
+func TestEveryAwkwardInputCitesATest(t *testing.T) {
 	page, err := os.ReadFile(filepath.Join(testfiles.Root(), "docs", "inputs.md"))
 	if err != nil {
 		t.Fatal(err)
 	}
 	rows := 0
 	for line := range strings.Lines(string(page)) {
-		cited := citedTest.FindAllStringSubmatch(line, -1)
 		if strings.HasPrefix(line, "| ") && !strings.HasSuffix(strings.TrimSpace(line), "| Tests |") {
-			if rows++; cited == nil {
+			if rows++; !citedTest.MatchString(line) {
 				t.Errorf("no test is cited for %s", line)
-			}
-		}
-		for _, citation := range cited {
-			for _, folder := range foldersOf(t, citation[1]) {
-				if !declares(t, folder, citation[2]) {
-					t.Errorf("docs/inputs.md cites %s, which is not in %s", citation[0], folder)
-				}
 			}
 		}
 	}
 	if rows == 0 {
 		t.Error("docs/inputs.md has no rows")
+	}
+}
+
+func TestCitedTestsExist(t *testing.T) {
+	for path, text := range manual(t) {
+		for _, citation := range citedTest.FindAllStringSubmatch(text, -1) {
+			for _, folder := range foldersOf(t, citation[1]) {
+				if !declares(t, folder, citation[2]) {
+					t.Errorf("%s cites %s, which is not in %s", path, citation[0], folder)
+				}
+			}
+		}
 	}
 }
 

@@ -75,6 +75,9 @@ func TestManualNamesWhatExists(t *testing.T) {
 	importer := newImporter(t, token.NewFileSet())
 	for path, text := range manual(t) {
 		for _, match := range exported.FindAllStringSubmatch(text, -1) {
+			if citedTest.MatchString(match[0] + "`") {
+				continue
+			}
 			imported, err := importer.Import(module + match[1])
 			if err != nil {
 				t.Fatal(err)
