@@ -59,7 +59,7 @@ func TestResponseModelIsCalibrated(t *testing.T) {
 			t.Error(report.Err())
 		}
 	}
-	if calibration.Run(200, 1, replicate(30, 1.5)).Err() == nil {
+	if calibration.Run(200, 1, replicate(100, 1.5)).Err() == nil {
 		t.Error("calibration misses a nugget that is half as large again")
 	}
 }

@@ -14,7 +14,11 @@ import (
 
 var _ = register(
 	workload{name: "satellite-exponential", prepare: satellite(gp.Exponential{}, 1.65, true), peer: peer{"satellite", "satellite", "GpGp"}, timesPeer: 5, megabytes: 1000},
+	workload{name: "satellite-chosen", prepare: satellite(chosenKernel, 1.53, false), megabytes: 1000},
 )
+
+// chosenKernel is the best in choose-satellite, which sees the training pixels alone.
+var chosenKernel = gp.Sum{gp.Anisotropic{Kernel: gp.Matern{Smoothness: 1.5}}, gp.Anisotropic{}}
 
 // satelliteSet returns the pixels of the training or the test set, with a linear trend.
 func satelliteSet(table *geo.Table, set string) (m gp.Marginal, err error) {

@@ -42,6 +42,7 @@ func chooseSatellite() (job, error) {
 			{"two scales", gp.Sum{gp.Matern{Smoothness: 1.5}, gp.Exponential{}}},
 			{"two anisotropic scales", gp.Sum{gp.Anisotropic{Kernel: gp.Matern{Smoothness: 1.5}}, gp.Anisotropic{}}},
 			{"two anisotropic scales, free smoothness", gp.Sum{gp.Anisotropic{Kernel: gp.Matern{}}, gp.Anisotropic{Kernel: gp.Matern{}}}},
+			{"three scales", gp.Sum{gp.Anisotropic{Kernel: gp.Matern{Smoothness: 1.5}}, gp.Exponential{}, gp.Anisotropic{}}},
 		} {
 			model.Kernel = candidate.kernel
 			fit, err := model.Fit(ctx, gp.FitOptions{})
