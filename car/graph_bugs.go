@@ -32,7 +32,7 @@ func parseBUGS(text string) (*Graph, error) {
 	if weights != nil && len(weights) != len(adj) {
 		return nil, fault.Format("weights has %d values and adj has %d; give one weight a link", len(weights), len(adj))
 	}
-	var areas areaIndex
+	areas := areaIndex{ids: make([]string, len(num)), positional: true}
 	lists := make([][]int, len(num))
 	weightOf := map[[2]int]float64{}
 	used := 0
@@ -40,6 +40,7 @@ func parseBUGS(text string) (*Graph, error) {
 		if count < 0 || count != math.Floor(count) || count > float64(len(adj)-used) {
 			return nil, fault.Format("num gives area %d a count of %g, where adj has %d values left; make num sum to the length of adj", i+1, count, len(adj)-used)
 		}
+		lists[i] = make([]int, 0, int(count))
 		for range int(count) {
 			j := adj[used]
 			if j < 1 || j > float64(len(num)) || j != math.Floor(j) || int(j) == i+1 {
@@ -51,12 +52,11 @@ func parseBUGS(text string) (*Graph, error) {
 			}
 			used++
 		}
-		areas.add(strconv.Itoa(i + 1))
+		areas.ids[i] = numberFromOne(i)
 	}
 	if used != len(adj) {
 		return nil, fault.Format("num sums to %d but adj has %d values; make them agree", used, len(adj))
 	}
-	areas.positional = true
 	g := areas.graph(lists)
 	if weights != nil {
 		g.weigh(func(i, j int) float64 { return weightOf[[2]int{i, j}] })

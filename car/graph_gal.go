@@ -10,7 +10,9 @@ import (
 // parseRecords reads the body of a GAL or an INLA file. The two differ only in
 // their line breaks: each area is an id, a count and that many neighbours.
 func parseRecords(words *wordScanner, head graphHeader) (*Graph, error) {
-	var areas areaIndex
+	// A growing map is slow, but the header is unchecked, so the room is bounded by the text.
+	room := min(head.areas, len(words.text)/32)
+	areas := areaIndex{ids: make([]string, 0, room), place: make(map[string]int, room)}
 	body := *words
 	for i := range head.areas {
 		id, count, err := recordStart(words, i, head.areas)
@@ -38,6 +40,7 @@ func parseRecords(words *wordScanner, head graphHeader) (*Graph, error) {
 		body.next()
 		count, _ := strconv.Atoi(body.next()) // checked above
 		from = areas.place[id]
+		lists[from] = make([]int, 0, count)
 		for range count {
 			word := body.next()
 			var known bool

@@ -156,7 +156,9 @@ func (a *areaIndex) arrange(head graphHeader) {
 		}
 	}
 	for i, id := range ids {
-		a.place[id] = i
+		if id != a.ids[i] {
+			a.place[id] = i
+		}
 	}
 	a.ids, a.positional = ids, true
 }
