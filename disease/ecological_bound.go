@@ -89,6 +89,9 @@ func (e *ecological) setPrior() (err error) {
 	if design.Intercept && (model.Coefficients == nil || e.prior.Root == nil) {
 		e.centre = e.term.mean
 	}
+	if design.Intercept && model.Coefficients == nil {
+		e.prior.NameCentre()
+	}
 	return err
 }
 
@@ -135,7 +138,7 @@ func (e *ecological) describe(naive bool) {
 	}
 	draws, areas := e.term.deviations.Rows, len(e.term.uncertain)
 	if areas > 0 {
-		e.notes = append(e.notes, fmt.Sprintf("the exposure's terms are approximated as jointly normal, with the moments of its %d draws", draws))
+		e.notes = append(e.notes, fmt.Sprintf("the exposure's terms are approximated as jointly normal, with the moments of its %d draws; their variances are raised by %g of themselves for stability", draws, termJitter))
 	}
 	if draws < 10*areas {
 		e.warnings = append(e.warnings, fmt.Sprintf("%d draws of the exposure give the covariance of %d areas only roughly, so intervals may be too short; give %d or more", draws, areas, 10*areas))
@@ -191,14 +194,7 @@ func (e *ecological) spec() latent.Spec {
 		spec.Fields = append(spec.Fields, latent.NewField(f.Size, f.Loadings, (*latent.Precision)(f.Precision), f.Covariance))
 	}
 	if e.term.uncertain != nil {
-		errors := latent.Field{Size: len(e.term.uncertain), Covariance: func(theta []float64, dst dense.Matrix) error {
-			e.term.covariance(dst, theta[e.slope]*e.unit, theta[e.slope+1])
-			return nil
-		}}
-		for k, area := range e.term.uncertain {
-			errors.Loadings = append(errors.Loadings, latent.Loading{Record: area, Index: k, Weight: 1})
-		}
-		spec.Fields = append(spec.Fields, errors)
+		spec.Fields = append(spec.Fields, e.term.field(func(theta []float64) (slope, factor float64) { return theta[e.slope] * e.unit, theta[e.slope+1] }))
 	}
 	return spec
 }

@@ -103,7 +103,7 @@ func (c *ecologicalChain) Record(dst []float64) {
 // Warnings is called at the end of a run.
 func (c *ecologicalChain) Warnings() []string {
 	if c.Jitter() > 0 {
-		return []string{"a covariance was singular to rounding, and its diagonal was raised by at most 1e-8 of itself; areas share their exposures, or sites nearly coincide"}
+		return []string{"a covariance was singular to rounding, and its diagonal was raised by at most 1e-8 of itself; sites nearly coincide or the kernel is very smooth"}
 	}
 	return nil
 }

@@ -10,6 +10,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/geohier/geohier/internal/dense"
+	"github.com/geohier/geohier/internal/fault"
+	"github.com/geohier/geohier/internal/latent"
 	"github.com/geohier/geohier/mcmc"
 )
 
@@ -19,6 +21,8 @@ const (
 	knotSpacing = 0.05
 	// sparserKnots is how many of those make one for the covariance.
 	sparserKnots = 4
+	// termJitter keeps the precision finite where areas share all their values.
+	termJitter = 1e-8
 )
 
 // exposureTerm is what exposure adds to the areas' log risks: log Σ w exp(slope X).
@@ -143,6 +147,44 @@ func (t *exposureTerm) covariance(dst dense.Matrix, slope, factor float64) {
 	}
 }
 
+// field returns the terms' errors, whose slope and factor read takes from theta. It
+// has a full precision and not a covariance, which the engine is ten times as
+// slow to join with a connected CAR effect.
+func (t *exposureTerm) field(read func(theta []float64) (slope, factor float64)) latent.Field {
+	n := len(t.uncertain)
+	f := latent.Field{Size: n}
+	for i, area := range t.uncertain {
+		f.Loadings = append(f.Loadings, latent.Loading{Record: area, Index: i, Weight: 1})
+		for j := range i + 1 {
+			f.Rows, f.Cols = append(f.Rows, i), append(f.Cols, j)
+		}
+	}
+	type scratch struct {
+		dense.Work
+		matrix dense.Matrix
+	}
+	pool := sync.Pool{New: func() any { return &scratch{matrix: dense.New(n, n)} }}
+	f.Precision = func(theta, values []float64) (float64, error) {
+		w := pool.Get().(*scratch)
+		defer pool.Put(w)
+		slope, factor := read(theta)
+		t.covariance(w.matrix, slope, factor)
+		for i := range n {
+			w.matrix.Row(i)[i] *= 1 + termJitter
+		}
+		if w.Cholesky(w.matrix) != nil {
+			return 0, fault.Numerical("the covariance of the exposure's draws is singular; check them")
+		}
+		logDet := -dense.LogDet(w.matrix)
+		w.Inverse(w.matrix)
+		for i := range n {
+			values = values[copy(values, w.matrix.Row(i)[:i+1]):]
+		}
+		return logDet, nil
+	}
+	return f
+}
+
 // errorScale is the distribution of a factor on the covariance. Draws that mix
 // over a kernel's parameters are rougher or smoother as a whole, which shows as
 // Mahalanobis lengths that vary more than a normal's. Without the factor, counts
@@ -151,7 +193,7 @@ func (t *exposureTerm) errorScale() mcmc.Prior {
 	errors := t.errors(0)
 	root, draws := covarianceOf(errors), float64(errors.Rows)
 	for i := range root.Rows {
-		root.Row(i)[i] *= 1 + 1e-8 // areas may share all their values
+		root.Row(i)[i] *= 1 + termJitter
 	}
 	var work dense.Work
 	if work.Cholesky(root) != nil {

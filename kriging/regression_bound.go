@@ -142,6 +142,8 @@ func (r *regression) addCovariate(ctx context.Context, k int, c Covariate) error
 	// The default prior is on the intercept at the mean covariates.
 	if y.stated == nil && y.data.Design.HasIntercept() {
 		x.centre = stat.Mean(x.data.Response, nil) + stat.Mean(x.offset, nil)
+		y.prior.NameCentre()
+		r.priors[0] = y.prior.Lines[0]
 	}
 	for i := range x.offset {
 		x.offset[i] -= x.centre

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
@@ -85,7 +86,15 @@ func (s *settings) monitorModel(monitors *geo.Table) (model gp.Marginal, err err
 // mapExposure reports the monitors' fit, and maps the surface and the areas' averages.
 func (s *settings) mapExposure(ctx context.Context, p *cli.Program, areas *geo.Table, e exposure) error {
 	p.Printf("Exposure at the monitors\n%v", e.fit.Summary())
-	grid, err := e.blocks.Sites.Grid(geo.GridOptions{Cells: 6000})
+	regions, coordinates, newGrid := areas.Regions(), cli.CoordinatesOf(areas), geo.NewGrid
+	if e.blocks.Sites.IsLonLat() {
+		newGrid = geo.NewLonLatGrid
+	}
+	whole := slices.Concat(regions...)
+	grid, err := newGrid(whole.Bounds(), geo.GridOptions{Cells: 10_000})
+	if err == nil {
+		grid, err = grid.Clip(whole)
+	}
 	if err != nil {
 		return err
 	}
@@ -93,7 +102,6 @@ func (s *settings) mapExposure(ctx context.Context, p *cli.Program, areas *geo.T
 	if err != nil {
 		return err
 	}
-	regions, coordinates := areas.Regions(), cli.CoordinatesOf(areas)
 	return cmp.Or(
 		figure.Surface{Grid: grid, Values: surface.Mean, Sites: e.fit.Marginal().Sites, Outline: regions,
 			Title: s.title("Kriged surface and monitors", s.value), Legend: "Posterior mean"}.Save(p.Path("surface.png")),

@@ -74,7 +74,7 @@ func (s *settings) read(ctx context.Context, p *cli.Program) (areas, monitors *g
 		p.Printf("%s", simulationNotice)
 		s.ID, s.cases, s.population, s.value = cmp.Or(s.ID, "FIPS"), cmp.Or(s.cases, "cases"), cmp.Or(s.population, "BIR74"), cmp.Or(s.value, "pollution")
 		s.log, s.monitors.LonLat = true, true
-		return simulateStudy(ctx, 1)
+		return simulateStudy(ctx)
 	case s.Areas == "" || s.monitors.Data == "":
 		return nil, nil, errors.New("-areas must name the polygons, and -data the monitors")
 	case s.cases == "" || s.value == "":

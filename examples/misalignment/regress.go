@@ -66,9 +66,9 @@ func (s *settings) regress(ctx context.Context, p *cli.Program, areas *geo.Table
 	p.Warn(naive.Warnings())
 	p.Printf("Results are in %s", p.Path(""))
 	plot := figure.IntervalsOf(slopes)
-	plot.Title, plot.Axis = s.title("Effect on risk", s.value), "Change in log risk for one unit, with its 95% interval"
+	plot.Title, plot.Axis = s.title("Effect on risk", s.value), "Log relative risk per unit, 95% interval"
 	if plot.References = []float64{0}; s.Areas == "" {
-		plot.References, plot.Axis = []float64{trueSlope}, plot.Axis+"; the line is the truth"
+		plot.References, plot.Axis = []float64{trueSlope}, plot.Axis+"; dashed: the truth"
 	}
 	return plot.Save(p.Path("slopes.png"))
 }

@@ -30,8 +30,8 @@ var simulationNotice = fmt.Sprintf("Simulated data, not real: %d monitors, and c
 
 // simulateStudy draws a lognormal surface, reads it at monitors with 10% error,
 // and gives each birth a risk that is log-linear in the exposure at its place.
-func simulateStudy(ctx context.Context, seed uint64) (areas, monitors *geo.Table, err error) {
-	rng := rand.New(rand.NewPCG(seed, 1))
+func simulateStudy(ctx context.Context) (areas, monitors *geo.Table, err error) {
+	rng := rand.New(rand.NewPCG(1, 1))
 	counties, err := geo.ReadFS(embedded, "data/sids.shp")
 	if err != nil {
 		return nil, nil, err
