@@ -56,6 +56,9 @@ func run(ctx context.Context, p *cli.Program, args []string) error {
 	if err != nil {
 		return err
 	}
+	if areas.Regions() == nil {
+		return errors.New("the areas have no polygons; -areas must name a shapefile or GeoJSON file of them")
+	}
 	exposure, err := s.krige(ctx, p, areas.Regions(), model.IDs, monitors)
 	if err != nil {
 		return err
@@ -75,7 +78,7 @@ func (s *settings) read(ctx context.Context, p *cli.Program) (areas, monitors *g
 		s.ID, s.cases, s.population, s.value = cmp.Or(s.ID, "FIPS"), cmp.Or(s.cases, "cases"), cmp.Or(s.population, "BIR74"), cmp.Or(s.value, "pollution")
 		s.log, s.monitors.LonLat = true, true
 		return simulateStudy(ctx)
-	case s.Areas == "" || s.monitors.Data == "":
+	case !s.Given() || s.monitors.Data == "":
 		return nil, nil, errors.New("-areas must name the polygons, and -data the monitors")
 	case s.cases == "" || s.value == "":
 		return nil, nil, errors.New("-cases must name the column of counts, and -value that of the monitors' readings")
@@ -84,9 +87,6 @@ func (s *settings) read(ctx context.Context, p *cli.Program) (areas, monitors *g
 	}
 	if areas, err = p.ReadAreas(s.AreaFlags); err != nil {
 		return nil, nil, err
-	}
-	if areas.Regions() == nil {
-		return nil, nil, fmt.Errorf("%s has no polygons; -areas must name a shapefile or GeoJSON file of them", s.Areas)
 	}
 	s.monitors.LonLat = s.monitors.LonLat || areas.IsLonLat()
 	monitors, err = p.ReadRecords(&s.monitors)
