@@ -19,7 +19,7 @@ func (s *settings) diseaseModel(p *cli.Program, areas *geo.Table) (m disease.Eco
 	if m.IDs, err = s.IDs(areas); err != nil {
 		return m, err
 	}
-	if m.Cases, m.Suppressed, err = areas.Counts(s.cases); err != nil {
+	if m.Cases, m.Censored, err = areas.Counts(s.cases); err != nil {
 		return m, err
 	}
 	if m.Design, err = p.Design(areas); err != nil {
@@ -38,7 +38,7 @@ func (s *settings) diseaseModel(p *cli.Program, areas *geo.Table) (m disease.Eco
 	if err != nil {
 		return m, err
 	}
-	standardised, err := disease.Standardisation{Cases: m.Cases, Population: population, IDs: m.IDs, Suppressed: m.Suppressed}.Internal()
+	standardised, err := disease.Standardisation{Cases: m.Cases, Population: population, IDs: m.IDs, Censored: m.Censored}.Internal()
 	p.Warn(standardised.Warnings)
 	m.Expected = standardised.Expected
 	return m, err
