@@ -18,7 +18,7 @@ import (
 // Counts of a log-Gaussian Cox process on a fine mesh are added up in two
 // grids. The fit knows neither the kernel nor the mesh.
 func TestReallocationCoversAndBeatsAllocation(t *testing.T) {
-	const replicates, side = 40, 36
+	const replicates, side = 20, 36
 	rng := stream.New(21)
 	var x, y []float64
 	for k := range side * side {

@@ -48,6 +48,9 @@ type Covariate struct {
 	Slope mcmc.Prior
 }
 
+// regressionWarmup is enough to fit the proposal of one variable's few parameters.
+const regressionWarmup = 600
+
 // maxRegressionRecords keeps each matrix within 200 MB.
 const maxRegressionRecords = 5000
 
@@ -66,7 +69,7 @@ func (m Regression) Sample(ctx context.Context, options mcmc.Options) (*mcmc.Dra
 		return nil, fmt.Errorf("kriging: %w", err)
 	}
 	return mcmc.Sampler{
-		Names: r.names, Method: "kriging.Regression 1", Inputs: r.inputs(), Warmup: max(200, 150*r.space.Dim()), Priors: r.priors, Warnings: r.space.Warnings,
+		Names: r.names, Method: "kriging.Regression 1", Inputs: r.inputs(), Warmup: regressionWarmup, Priors: r.priors, Warnings: r.space.Warnings,
 		NewChain: func(rng *rand.Rand) (mcmc.Chain, error) { return r.newChain(rng) },
 	}.Run(ctx, options)
 }

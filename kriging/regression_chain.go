@@ -1,61 +1,24 @@
 package kriging
 
 import (
-	"cmp"
-	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strconv"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/geohier/geohier/internal/container"
 	"github.com/geohier/geohier/internal/fault"
-	"github.com/geohier/geohier/internal/maximise"
 	"github.com/geohier/geohier/internal/proposal"
 )
 
-// regressionStart is a normal approximation to the posterior of the coordinates.
-type regressionStart struct {
-	mode       []float64
-	covariance *mat.SymDense
-}
-
-func (r *regression) isSlope(axis int) bool {
-	index, _ := r.space.Axis(axis)
-	return index < len(r.variables)-1
-}
-
-func (r *regression) findMode(ctx context.Context) error {
-	w := r.newWork()
-	problem := maximise.Problem{Tolerance: 0.005, Value: func(u []float64) float64 {
-		if ctx.Err() != nil {
-			return math.Inf(-1)
-		}
-		return w.at(u).logDensity
-	}}
-	start := problem.Highest(r.space.Starts())
-	for k := 0; k < len(start) && r.isSlope(k); k++ {
-		var candidates [][]float64
-		for _, slope := range [...]float64{-1, -0.3, 0.3, 1, start[k]} {
-			candidates = append(candidates, slices.Concat(start[:k], []float64{slope}, start[k+1:]))
-		}
-		start = problem.Highest(candidates)
-	}
-	best, err := problem.From(ctx, start)
-	if err != nil {
-		return cmp.Or(ctx.Err(), w.failure, fault.Numerical("the covariance of the records is singular at every start; allow a nugget, or a larger one"))
-	}
-	if r.start.mode = best.X; len(best.X) > 0 {
-		r.start.covariance, _ = maximise.Covariance(problem.Curvature(best.X), 4)
-	}
-	return ctx.Err()
-}
-
-// regressionChain moves theta, and draws the coefficients afresh in each step.
+// regressionChain moves theta group by group, and draws the coefficients afresh in each step.
 type regressionChain struct {
 	*regressionWork
-	mover          *proposal.Mover // nil if every parameter is fixed
+	// movers hold the coordinates, one for each group, of which moving is at work.
+	movers         []*proposal.Mover
+	moving         int
 	current, trial regressionPoint
 	beta           []float64
 }
@@ -69,8 +32,10 @@ func (r *regression) newChain(rng *rand.Rand) (*regressionChain, error) {
 			u[k] += spread * math.Sqrt(r.start.covariance.At(k, k)) * rng.NormFloat64()
 		}
 		if c.current = c.at(u); c.current.logDensity > math.Inf(-1) {
-			if len(u) > 0 {
-				c.mover = proposal.NewMover(u, r.start.mode, r.start.covariance)
+			for _, group := range r.start.groups {
+				var covariance mat.SymDense
+				covariance.SubsetSym(r.start.covariance, group)
+				c.movers = append(c.movers, proposal.NewMover(pick(u, group), pick(r.start.mode, group), &covariance))
 			}
 			return c, nil
 		}
@@ -78,8 +43,16 @@ func (r *regression) newChain(rng *rand.Rand) (*regressionChain, error) {
 	return nil, fault.Numerical("kriging: the posterior density is not finite near its mode; allow a nugget, or a larger one")
 }
 
-// Try implements [proposal.Target].
-func (c *regressionChain) Try(u []float64) float64 {
+// Try implements [proposal.Target] for the group that is moving.
+func (c *regressionChain) Try(x []float64) float64 {
+	u := make([]float64, c.space.Dim())
+	for g, group := range c.start.groups {
+		for k, axis := range group {
+			if u[axis] = c.movers[g].X[k]; g == c.moving {
+				u[axis] = x[k]
+			}
+		}
+	}
 	c.trial = c.at(u)
 	return c.trial.logDensity - c.current.logDensity
 }
@@ -89,8 +62,8 @@ func (c *regressionChain) Accept() { c.current = c.trial }
 
 // Step implements [mcmc.Chain].
 func (c *regressionChain) Step(rng *rand.Rand) error {
-	if c.mover != nil {
-		c.mover.Step(rng, c)
+	for c.moving = range c.movers {
+		c.movers[c.moving].Step(rng, c)
 		c.reflect(rng)
 	}
 	p, r := len(c.beta), c.current.triangle
@@ -106,8 +79,8 @@ func (c *regressionChain) Step(rng *rand.Rand) error {
 
 // Adapt implements [mcmc.Adaptive].
 func (c *regressionChain) Adapt(rng *rand.Rand, iteration, total int) error {
-	if c.mover != nil {
-		c.mover.Adapt(rng, c, iteration, total)
+	for c.moving = range c.movers {
+		c.movers[c.moving].Adapt(rng, c, iteration, total)
 		c.reflect(rng)
 	}
 	return nil
@@ -116,13 +89,13 @@ func (c *regressionChain) Adapt(rng *rand.Rand, iteration, total int) error {
 // reflect now and then tries a slope's opposite. The response's variance sees only
 // its square, so a covariate with few records nearby gives two modes.
 func (c *regressionChain) reflect(rng *rand.Rand) {
-	k := rng.IntN(len(c.mover.X))
-	if !c.isSlope(k) {
+	if !c.isSlope(c.start.groups[c.moving][0]) || rng.IntN(5) > 0 {
 		return
 	}
-	u := slices.Clone(c.mover.X)
-	if u[k] = -u[k]; rng.Float64() < proposal.Acceptance(c.Try(u)) {
-		c.mover.X[k] = u[k]
+	mover := c.movers[c.moving]
+	x := slices.Clone(mover.X)
+	if x[0] = -x[0]; rng.Float64() < proposal.Acceptance(c.Try(x)) {
+		mover.X[0] = x[0]
 		c.Accept()
 	}
 }
@@ -158,11 +131,10 @@ func (c *regressionChain) UnmarshalBinary(data []byte) error {
 }
 
 func (c *regressionChain) transfer(s container.Section) {
-	if c.mover == nil {
-		return
+	for g, mover := range c.movers {
+		mover.Transfer(s.In("mover" + strconv.Itoa(g)))
 	}
-	if c.mover.Transfer(s.In("mover")); s.Reading() && s.OK() {
-		c.current = c.at(c.mover.X)
-		s.Require("mover", c.current.logDensity > math.Inf(-1))
+	if s.Reading() && s.OK() && c.movers != nil && s.Require("mover0/x", c.Try(c.movers[c.moving].X) > math.Inf(-1)) {
+		c.Accept()
 	}
 }

@@ -2,6 +2,7 @@ package kriging
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -23,12 +24,34 @@ type regressionWork struct {
 	*regression
 	dense           dense.Work
 	factor, columns dense.Matrix
-	process         []float64
-	failure         error // the latest reason for a density of 0
+	// processes holds each variable's last two, since a group's move leaves the others' kernels as they were.
+	processes [][2]filledProcess
+	failure   error // the latest reason for a density of 0
+}
+
+type filledProcess struct {
+	kernel []float64
+	matrix dense.Matrix
+	valid  bool
+}
+
+// process returns variable k's covariance matrix, of the given size, at values of its kernel.
+func (w *regressionWork) process(k, size int, kernel []float64) (_ dense.Matrix, err error) {
+	last := &w.processes[k]
+	holds := func() bool { return last[0].valid && slices.Equal(last[0].kernel, kernel) }
+	if !holds() {
+		last[0], last[1] = last[1], last[0]
+	}
+	if p := &last[0]; !holds() {
+		p.kernel, p.matrix = kernel, shaped(&p.matrix.Data, size, size)
+		err = w.variables[k].fill(kernel, p.matrix)
+		p.valid = err == nil
+	}
+	return last[0].matrix, err
 }
 
 func (r *regression) newWork() *regressionWork {
-	return &regressionWork{regression: r, factor: dense.New(r.records, r.records), columns: dense.New(r.coefficients+1, r.records+r.coefficients)}
+	return &regressionWork{regression: r, processes: make([][2]filledProcess, len(r.variables)), factor: dense.New(r.records, r.records), columns: dense.New(r.coefficients+1, r.records+r.coefficients)}
 }
 
 // covariance writes that of all the records to the lower triangle of factor.
@@ -40,10 +63,11 @@ func (w *regressionWork) covariance(theta []float64) error {
 		own := len(v.data.Observed)
 		switch {
 		case k > 0:
-			slope, process := theta[k-1]*v.unit, shaped(&w.process, n+own, n+own)
-			if err := v.fill(kernel, process); err != nil {
+			process, err := w.process(k, n+own, kernel)
+			if err != nil {
 				return err
 			}
+			slope := theta[k-1] * v.unit
 			for i := range n {
 				dense.Axpy(slope*slope, process.Row(i)[:i+1], w.factor.Row(i))
 			}
@@ -53,8 +77,12 @@ func (w *regressionWork) covariance(theta []float64) error {
 				copy(to[v.firstRecord:], from[n:n+i+1])
 			}
 		case v.fill != nil:
-			if err := v.fill(kernel, w.factor.View(0, 0, n, n)); err != nil {
+			process, err := w.process(k, n, kernel)
+			if err != nil {
 				return err
+			}
+			for i := range n {
+				copy(w.factor.Row(i), process.Row(i)[:i+1])
 			}
 		}
 		for i, known := range v.data.Known {
@@ -93,10 +121,10 @@ func (w *regressionWork) stack(theta []float64) {
 	}
 }
 
-// at evaluates the posterior at the coordinates u.
+// at evaluates the posterior at the straightened coordinates u.
 func (w *regressionWork) at(u []float64) regressionPoint {
 	point := regressionPoint{theta: make([]float64, len(w.parameters)), logDensity: math.Inf(-1)}
-	logPrior := w.space.Constrain(u, point.theta)
+	logPrior := w.space.Constrain(w.start.straighten(u, -1), point.theta)
 	if !(logPrior > math.Inf(-1)) {
 		return point
 	}
