@@ -18,10 +18,12 @@ type Likelihood struct {
 	// Observed says which records have a likelihood term. Nil means those whose
 	// response is not NaN. What the functions write for the others is ignored.
 	Observed []bool
-	// Evaluate fills those slices of out that are not nil.
+	// Evaluate fills those slices of out that are not nil. Its derivatives are
+	// checked against differences before a fit.
 	Evaluate func(theta, eta []float64, out Terms)
 	// Information writes the expected value of Terms.Curvature. Nil means that
-	// the curvature itself is used.
+	// the curvature itself is used; unless the two are equal, [Fit.Residuals] and
+	// [Fit.Dispersion] are then not Pearson's.
 	Information func(theta, eta, dst []float64)
 	// Saturated is the highest log-likelihood over η, for the deviance.
 	Saturated func(theta []float64) float64

@@ -133,7 +133,7 @@ func (m Model) report(ctx context.Context, p *profile, x *mat.Dense, level float
 	if squares, df := f.pearson(); df > 0 {
 		f.Dispersion = squares / float64(df)
 	}
-	f.annotate(len(m.Y), len(p.free) == 0)
+	f.annotate(len(m.Y), len(p.free) == 0 && s.likelihood.Information != nil)
 	return f, nil
 }
 

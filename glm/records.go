@@ -34,6 +34,11 @@ func (m Model) bindRecords() (l Likelihood, x *mat.Dense, err error) {
 	if err := l.complete(m.Y); err != nil {
 		return l, nil, err
 	}
+	if !isBuiltIn(m.Family) {
+		if err := l.checkDerivatives(m.IDs); err != nil {
+			return l, nil, err
+		}
+	}
 	for i, offset := range m.Offset {
 		if math.IsInf(offset, 0) || math.IsNaN(offset) && l.Observed[i] {
 			return l, nil, m.offsetError(i)

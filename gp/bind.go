@@ -41,12 +41,11 @@ func bindKernel(kernel Kernel, domain Domain) (Parametric, error) {
 			return Parametric{}, fault.Input("gp: kernel %T lists %d in Variances, but has %d parameters; count them from 0", kernel, i, len(p.Parameters))
 		}
 	}
-	at := p.At
-	if at == nil {
+	if p.At == nil {
 		return Parametric{}, fault.Input("gp: kernel %T returns no function At from Bind; set it", kernel)
 	}
-	if c, err := at(typicalValues(p.Parameters)); err == nil && (c.OfDistance == nil) == (c.OfLag == nil) {
-		return Parametric{}, fault.Input("gp: kernel %T must set one of Covariance.OfDistance and OfLag", kernel)
+	if err := p.checkCovariance(domain); err != nil {
+		return Parametric{}, fault.Input("gp: kernel %T %w", kernel, err)
 	}
 	return p, nil
 }
@@ -88,6 +87,9 @@ func typicalValues(parameters []glm.Parameter) []float64 {
 
 // Known returns the covariance of a kernel that has nothing to estimate.
 func (p Parametric) Known() (Covariance, error) {
+	if p.At == nil {
+		return Covariance{}, fault.Input("gp: the kernel is empty; check the error of Bind")
+	}
 	for _, parameter := range p.Parameters {
 		if _, held := heldValue(parameter); !held {
 			return Covariance{}, fault.Input("gp: the kernel's %s is not known; give it a value other than zero, or use the kernel of a fit", parameter.Name)

@@ -207,7 +207,8 @@ func TestKernelParametersAndDerivedValues(t *testing.T) {
 		variances []int
 	}{
 		{nil, []float64{6, 2}, "variance range microergodic=3", []int{0}},
-		{gp.Matern{RangePrior: decay}, []float64{16, 2, 1.5}, "variance range smoothness decay=0.5 microergodic=2", []int{0}},
+		{gp.Matern{}, []float64{16, 0.01, 100}, "variance range smoothness", []int{0}},
+		{gp.Matern{Smoothness: 1.5, RangePrior: decay}, []float64{16, 2, 1.5}, "variance range smoothness decay=0.5 microergodic=2", []int{0}},
 		{gp.Anisotropic{Kernel: gp.PoweredExponential{}}, []float64{1, 2, 1, -700, 1}, "variance range power angle ratio", []int{0}},
 		{gp.Sum{gp.Sum{gp.Gaussian{}, gp.Spherical{}}, gp.Exponential{}}, []float64{1, 1, 1, 1, 8, 2},
 			"variance range variance_2 range_2 variance_3 range_3 microergodic_3=4", []int{0, 2, 4}},

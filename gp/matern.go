@@ -17,7 +17,8 @@ import (
 //	Variance × 2^(1−ν)/Γ(ν) (d/Range)^ν K_ν(d/Range),
 //
 // as in geoR, gstat and PrevMap, with the conventions of [Exponential]. Its third
-// parameter is "smoothness". Fits also report "microergodic", variance/range^(2ν).
+// parameter is "smoothness". If that is known, fits also report "microergodic",
+// variance/range^(2ν), whose unit depends on ν.
 type Matern struct {
 	Variance, Range float64
 	// Smoothness is ν, at most 100. At 0.5 the kernel is the exponential; 1.5
@@ -50,9 +51,11 @@ func (k Matern) Bind(domain Domain) (Parametric, error) {
 	if err != nil {
 		return Parametric{}, err
 	}
-	p.Derived = append(p.Derived, glm.Derived{Name: "microergodic", Value: func(theta []float64) float64 {
-		return theta[0] * math.Pow(theta[1], -2*theta[2])
-	}})
+	if _, held := heldValue(order); held {
+		p.Derived = append(p.Derived, glm.Derived{Name: "microergodic", Value: func(theta []float64) float64 {
+			return theta[0] * math.Pow(theta[1], -2*theta[2])
+		}})
+	}
 	return p, nil
 }
 
