@@ -13,7 +13,7 @@ import (
 // number. The values sum to zero in each connected component, and an area with no
 // neighbour is independent, with precision tau_c.
 //
-// It reports tau_c, sigma_c = 1/√tau_c and the field "clustering".
+// It reports tau_c, sigma = 1/√tau_c and the field "clustering".
 type ICAR struct {
 	Graph *Graph
 	// Areas gives each record's area in Graph. Nil means one record an area:
@@ -29,7 +29,11 @@ func (e ICAR) Bind(data glm.Data) (glm.Latent, error) {
 	if err != nil {
 		return glm.Latent{}, err
 	}
-	return m.icar(e.Scale, data)
+	latent, err := m.icar(e.Scale, data)
+	if err == nil {
+		latent.Derived[0].Name = "sigma" // as in every effect that has one scale
+	}
+	return latent, err
 }
 
 func (m *areaMap) icar(scale glm.ScalePrior, data glm.Data) (glm.Latent, error) {

@@ -105,7 +105,7 @@ func TestArealModels(t *testing.T) {
 			t.Errorf("%v", r.Summary())
 		}
 	}
-	tau, sigma := estimate(t, fits["ICAR"], "tau_c"), estimate(t, fits["ICAR"], "sigma_c")
+	tau, sigma := estimate(t, fits["ICAR"], "tau_c"), estimate(t, fits["ICAR"], "sigma")
 	wantNear(t, "the derived interval", sigma.Lower, 1/math.Sqrt(tau.Upper), 1e-9)
 }
 

@@ -30,6 +30,7 @@ type settings struct {
 	*cli.AreaFlags
 	cases, expected, population, model string
 	threshold                          float64
+	subject                            string // of the maps
 }
 
 func run(ctx context.Context, p *cli.Program, args []string) error {
@@ -59,11 +60,12 @@ func run(ctx context.Context, p *cli.Program, args []string) error {
 }
 
 func (s *settings) read(p *cli.Program) (*geo.Table, error) {
-	switch {
+	switch s.subject = s.cases; {
 	case !(s.threshold > 0):
 		return nil, fmt.Errorf("-threshold is %v; it must be positive", s.threshold)
 	case !s.Given():
 		p.Printf("Sudden infant deaths in North Carolina (Cressie 1993, from spData)")
+		s.subject = cmp.Or(s.cases, "Sudden infant deaths in North Carolina, 1974–78")
 		s.ID, s.cases = cmp.Or(s.ID, "FIPS"), cmp.Or(s.cases, "SID74")
 		if s.expected == "" {
 			s.population = cmp.Or(s.population, "BIR74")

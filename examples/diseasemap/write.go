@@ -11,6 +11,9 @@ import (
 	"github.com/geohier/geohier/geo"
 )
 
+var modelNames = map[string]string{"bym2": "BYM2", "bym": "BYM", "icar": "ICAR", "leroux": "Leroux",
+	"lognormal": "Poisson-lognormal", "gamma": "Poisson-gamma", "generative": "generative"}
+
 // write writes each area's results, and maps them where there is geometry.
 func (s *settings) write(p *cli.Program, c counts, fit disease.Fit) error {
 	ratios, err := disease.SMR{Cases: c.cases, Expected: c.expected, IDs: c.ids, Censored: c.suppressed}.Ratios()
@@ -56,12 +59,12 @@ func (s *settings) write(p *cli.Program, c counts, fit disease.Fit) error {
 	if results, err = results.WithRegions(regions); err != nil {
 		return err
 	}
-	coordinates := cli.CoordinatesOf(c.table)
+	coordinates, title := cli.CoordinatesOf(c.table), fmt.Sprintf("%s (%s model)", s.subject, modelNames[s.model])
 	return cmp.Or(
 		results.WithCRS(c.table.CRS()).WriteFile(p.Path("areas.geojson")),
 		figure.Choropleth{Regions: regions, Values: means, Coordinates: coordinates, Scale: figure.Risk,
-			Title: fmt.Sprintf("Relative risk: %s (%s)", s.cases, s.model), Legend: "Posterior mean relative risk"}.Save(p.Path("risk.png")),
+			Title: title, Legend: "Posterior mean relative risk"}.Save(p.Path("risk.png")),
 		figure.Choropleth{Regions: regions, Values: exceedance, Coordinates: coordinates, Scale: figure.Probability,
-			Title: fmt.Sprintf("Exceedance: %s (%s)", s.cases, s.model), Legend: fmt.Sprintf("P(relative risk > %g)", s.threshold)}.Save(p.Path("exceedance.png")),
+			Title: title, Legend: fmt.Sprintf("P(relative risk > %g)", s.threshold)}.Save(p.Path("exceedance.png")),
 	)
 }

@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/geohier/geohier/internal/property"
 )
 
 func TestQuantileInterpolatesAsR(t *testing.T) {
@@ -18,7 +20,7 @@ func TestQuantileInterpolatesAsR(t *testing.T) {
 
 func TestUnsortedQuantileEqualsSorting(t *testing.T) {
 	value := rapid.OneOf(rapid.Float64Range(-9, 9), rapid.SampledFrom([]float64{0, 1, math.Inf(1)}))
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		values := rapid.SliceOfN(value, rapid.IntRange(1, 300).Draw(t, "least"), 300).Draw(t, "values")
 		before, sorted := slices.Clone(values), slices.Sorted(slices.Values(values))
 		for p := 0.0; p <= 1; p += 1.0 / 64 {

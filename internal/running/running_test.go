@@ -10,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/geohier/geohier/internal/empirical"
+	"github.com/geohier/geohier/internal/property"
 	"github.com/geohier/geohier/internal/stream"
 )
 
@@ -22,7 +23,7 @@ func histogramOf(values []float64) *Histograms {
 }
 
 func TestCountsIgnoreOrderAndMerging(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		size := math.Pow(10, float64(rapid.IntRange(-100, 100).Draw(t, "size")))
 		centre := rapid.SampledFrom([]float64{0, 1, -1e6, 1e17}).Draw(t, "centre")
 		values := rapid.SliceOfN(rapid.Float64Range(-5, 5), 1, 50).Draw(t, "values")

@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/geohier/geohier/internal/property"
 )
 
 func checkPermutation(t rapid.TB, order []int32, n int) {
@@ -20,7 +22,7 @@ func checkPermutation(t rapid.TB, order []int32, n int) {
 }
 
 func TestCountsMatchBruteForce(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		p, _ := drawPattern(t)
 		s, place := analysed(t, p), make([]int, p.n)
 		for k, i := range s.Order() {
@@ -51,7 +53,7 @@ func TestCountsMatchBruteForce(t *testing.T) {
 }
 
 func TestMinimumDegreeKeepsToStages(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		p, rng := drawPattern(t)
 		g, stage := newGraph(p.n, p.rows, p.cols), make([]int32, p.n)
 		for v := range stage {
@@ -66,7 +68,7 @@ func TestMinimumDegreeKeepsToStages(t *testing.T) {
 }
 
 func TestSeparatorSeparates(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		p, rng := drawPattern(t)
 		p = p.beside(planar(rapid.IntRange(0, 20).Draw(t, "side")))
 		for v := 1; v < p.n; v++ {

@@ -11,6 +11,8 @@ import (
 	"github.com/geohier/geohier/internal/fault"
 	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
+
+	"github.com/geohier/geohier/internal/property"
 )
 
 func near(t rapid.TB, what string, got, want float64) {
@@ -88,7 +90,7 @@ func drawPattern(t *rapid.T) (pattern, *rand.Rand) {
 }
 
 func TestRandomPatternsMatchDense(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		p, rng := drawPattern(t)
 		checkAgainstDense(t, analysed(t, p), p, rng)
 	})
