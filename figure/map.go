@@ -27,6 +27,7 @@ type projection struct {
 	unwraps bool    // western longitudes continue east of 180°
 	// axes frames the map with its coordinates, in degrees if lonLat.
 	axes, lonLat bool
+	caption      string // of the axes
 }
 
 // newProjection fits a projection to the points that each visits.
@@ -100,6 +101,9 @@ func arrangeMap(page Page, p projection, colours colouring, title, legendTitle s
 	before, below := margin, 0.0
 	if p.axes {
 		before, below = margin+p.northings(tallest).sideWidth(), bottomAxisHeight
+		if p.caption != "" {
+			below += gap + labelStyle.height(1)
+		}
 		beside, under = max(beside, tickStyle.widest(p.eastings(m.width).labels)/2), under+below
 	}
 	height := (m.width - before - margin - beside) / aspect

@@ -22,6 +22,8 @@ type Sites struct {
 	Outline []geo.Region
 	// Title heads the figure, and Legend the colour bar.
 	Title, Legend string
+	// Axis, if not empty, is a line under the coordinates, such as "Easting and northing (km)".
+	Axis string
 	// Scale, Min, Max and Page are as in [Choropleth].
 	Scale    Scale
 	Min, Max float64
@@ -49,6 +51,7 @@ func (s Sites) arrange() (drawing, error) {
 		return drawing{}, err
 	}
 	projected := w.projection(0.03)
+	projected.caption = s.Axis
 	page, err := arrangeMap(s.Page, projected, colours, s.Title, s.Legend)
 	if err != nil {
 		return drawing{}, err

@@ -25,6 +25,8 @@ type Surface struct {
 	Outline []geo.Region
 	// Title heads the figure, and Legend the colour bar.
 	Title, Legend string
+	// Axis, if not empty, is a line under the coordinates, such as "Easting and northing (km)".
+	Axis string
 	// Scale, Min, Max and Page are as in [Choropleth].
 	Scale    Scale
 	Min, Max float64
@@ -59,6 +61,7 @@ func (s Surface) arrange() (drawing, error) {
 		return drawing{}, err
 	}
 	projected := w.projection(0.015)
+	projected.caption = s.Axis
 	page, err := arrangeMap(s.Page, projected, colours, s.Title, s.Legend)
 	if err != nil {
 		return drawing{}, err

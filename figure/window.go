@@ -102,6 +102,9 @@ func (w *window) paintOutline(d device, page mapPage, p projection) {
 		d.stroke(pen{colour: ink, width: 0.4}, lines...)
 	}
 	f := page.frame
+	if p.caption != "" {
+		labelStyle.block(d, point{(f.left + f.right) / 2, f.bottom + bottomAxisHeight + gap}, alignCentre, []string{labelStyle.shorten(p.caption, f.width())})
+	}
 	d.stroke(axisPen, []point{{f.left, f.top}, {f.right, f.top}, {f.right, f.bottom}})
 	f.paintLeftAxis(d, p.northings(f.height()))
 	f.paintBottomAxis(d, p.eastings(f.width()))

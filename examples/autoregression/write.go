@@ -37,6 +37,10 @@ func (s *settings) write(p *cli.Program, table *geo.Table, model car.Regression,
 		residuals := fitted
 		residuals.Values, residuals.Scale = fit.Residuals, figure.Diverging
 		residuals.Title, residuals.Legend = fmt.Sprintf("Residuals: %s (%v)", s.value, model.Form), "Residual"
+		if !s.Given() && s.value == "CRIME" {
+			const unit = "Burglaries and vehicle thefts per 1,000 households"
+			fitted.Legend, residuals.Legend = unit, unit
+		}
 		err = cmp.Or(fitted.Save(p.Path("fitted.png")), residuals.Save(p.Path("residuals.png")))
 	}
 	if err == nil {

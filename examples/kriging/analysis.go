@@ -71,12 +71,14 @@ func (a *analysis) variogram(ctx context.Context, kernel gp.Kernel, nugget float
 		return err
 	}
 	a.Warn(empirical.Warnings)
-	plot := figure.Variogram{Empirical: empirical, Kernel: kernel, Nugget: nugget, Title: fmt.Sprintf("Residual variogram of %s (%s)", a.value, a.kernel)}
+	plot := figure.Variogram{Empirical: empirical, Kernel: kernel, Nugget: nugget, Title: fmt.Sprintf("Residual variogram of %s (%s)", a.subject, a.kernel)}
 	if a.log {
-		plot.Title = fmt.Sprintf("Residual variogram of log %s (%s)", a.value, a.kernel)
+		plot.Title = fmt.Sprintf("Residual variogram of log %s (%s)", a.subject, a.kernel)
 	}
 	if a.model.Sites.IsLonLat() {
 		plot.Axis = "Distance (km)"
+	} else if a.Data == "" {
+		plot.Axis = "Distance (units of the Maryland grid)"
 	}
 	return plot.Save(a.Path("variogram.png"))
 }
@@ -108,8 +110,8 @@ func predict[F fitted](ctx context.Context, a *analysis, fit F) error {
 	err = cmp.Or(
 		a.WriteTable("predictions.csv", geo.NumberColumn("x", a.places.X), geo.NumberColumn("y", a.places.Y),
 			geo.NumberColumn("mean", prediction.Mean), geo.NumberColumn("sd", prediction.SD)),
-		a.WriteMap("surface", a.places, figure.Surface{Values: prediction.Mean, Title: "Predicted " + a.value, Legend: "Predictive mean"}),
-		a.WriteMap("sd", a.places, figure.Surface{Values: prediction.SD, Title: "Uncertainty of " + a.value, Legend: spread}),
+		a.WriteMap("surface", a.places, figure.Surface{Values: prediction.Mean, Title: "Predicted " + a.subject, Legend: "Predictive mean" + a.unit, Axis: a.axis}),
+		a.WriteMap("sd", a.places, figure.Surface{Values: prediction.SD, Title: "Uncertainty of " + a.subject, Legend: spread + a.unit, Axis: a.axis}),
 	)
 	if err != nil {
 		return err

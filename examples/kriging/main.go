@@ -36,6 +36,8 @@ type settings struct {
 	smoothness            float64
 	neighbours            int
 	log, signal           bool
+	// What the figures say of the value and the coordinates.
+	subject, unit, axis string
 }
 
 func run(ctx context.Context, p *cli.Program, args []string) error {
@@ -105,11 +107,13 @@ func (s *settings) kernelWith(variance, scale, smoothness float64) gp.Kernel {
 }
 
 func (s *settings) read(p *cli.Program) (*geo.Table, error) {
-	if s.Data != "" {
+	if s.subject = s.value; s.Data != "" {
 		return p.ReadRecords(s.SiteFlags)
 	}
 	p.Printf("House sales in Baltimore (Dubin 1992, from spData)")
-	s.value = cmp.Or(s.value, "PRICE")
+	if s.axis = "Easting and northing on the Maryland grid"; s.value == "" {
+		s.value, s.subject, s.unit = "PRICE", "house prices in Baltimore", " ($1,000)"
+	}
 	return geo.ReadFS(embedded, "data/baltimore.csv")
 }
 

@@ -25,7 +25,7 @@ func (a *analysis) explore(ctx context.Context) error {
 		return err
 	}
 	observed := floats.DivTo(make([]float64, len(m.Y)), m.Y, a.trials)
-	if err := (figure.Sites{Sites: a.sites, Values: observed, Title: a.title("Observed prevalence"), Legend: "Share positive"}).Save(a.Path("survey.png")); err != nil {
+	if err := (figure.Sites{Sites: a.sites, Values: observed, Axis: a.axis(), Title: a.title("Observed prevalence"), Legend: "Share positive"}).Save(a.Path("survey.png")); err != nil {
 		return err
 	}
 
@@ -105,9 +105,9 @@ func (a *analysis) predict(ctx context.Context, posterior *glm.Posterior) error 
 	err = cmp.Or(
 		a.WriteTable("predictions.csv", geo.NumberColumn("x", places.X), geo.NumberColumn("y", places.Y),
 			geo.NumberColumn("mean", prediction.Mean), geo.NumberColumn("sd", prediction.SD), geo.NumberColumn("exceedance", exceedance)),
-		a.WriteMap("prevalence", places, figure.Surface{Values: prediction.Mean, Title: a.title("Predicted prevalence"), Legend: "Predictive mean"}),
-		a.WriteMap("sd", places, figure.Surface{Values: prediction.SD, Title: a.title("Uncertainty of prevalence"), Legend: "Predictive standard deviation"}),
-		a.WriteMap("exceedance", places, figure.Surface{Values: exceedance, Scale: figure.Probability,
+		a.WriteMap("prevalence", places, figure.Surface{Values: prediction.Mean, Axis: a.axis(), Title: a.title("Predicted prevalence"), Legend: "Predictive mean"}),
+		a.WriteMap("sd", places, figure.Surface{Values: prediction.SD, Axis: a.axis(), Title: a.title("Uncertainty of prevalence"), Legend: "Predictive standard deviation"}),
+		a.WriteMap("exceedance", places, figure.Surface{Values: exceedance, Axis: a.axis(), Scale: figure.Probability,
 			Title: a.title("Where prevalence exceeds " + percent), Legend: "Exceedance probability"}),
 	)
 	if err != nil {
@@ -116,4 +116,12 @@ func (a *analysis) predict(ctx context.Context, posterior *glm.Posterior) error 
 	a.Printf("Of %d places, %d are above %s and %d below it with probability over 0.9. Results are in %s", len(exceedance),
 		floats.Count(func(p float64) bool { return p > 0.9 }, exceedance), percent, floats.Count(func(p float64) bool { return p < 0.1 }, exceedance), a.Path(""))
 	return nil
+}
+
+// axis names the unit of planar coordinates, where it is known.
+func (a *analysis) axis() string {
+	if a.Data == "" {
+		return "Easting and northing (km)"
+	}
+	return ""
 }

@@ -189,7 +189,7 @@ const maxMarked = 1000
 // WriteMap draws the values of style as name.png. On a grid it also writes the raster name.asc.
 func (p *Program) WriteMap(name string, places *Places, style figure.Surface) error {
 	if places.Grid == nil {
-		return figure.Sites{Sites: places.Sites, Values: style.Values, Title: style.Title, Legend: style.Legend, Scale: style.Scale}.Save(p.Path(name + ".png"))
+		return figure.Sites{Sites: places.Sites, Values: style.Values, Title: style.Title, Legend: style.Legend, Axis: style.Axis, Scale: style.Scale}.Save(p.Path(name + ".png"))
 	}
 	if style.Grid = *places.Grid; places.data.Len() <= maxMarked {
 		style.Sites = places.data
