@@ -58,7 +58,7 @@ func TestMisalignedSlopesCoverWherePluggingInDoesNot(t *testing.T) {
 		root := rootOf(exposureKernel, together(c.x, c.y))
 		var joint, plugIn, mean float64
 		for replicate := range replicates {
-			truth, options := drawFrom(rng, root), mcmc.Options{Seed: uint64(replicate), Chains: 1, Draws: 600, Warmup: 300}
+			truth, options := drawFrom(rng, root), mcmc.Options{Seed: uint64(replicate), Chains: 1, Draws: 2000}
 			x := gp.Marginal{Sites: c.x.Sites, Loadings: c.x.Loadings, Y: withNoise(rng, truth[:c.x.Len()], 0, 1, 0.3), Nugget: 0.09}
 			y := gp.Marginal{Sites: c.y.Sites, Loadings: c.y.Loadings, Y: withNoise(rng, truth[c.x.Len():], 1, slope, 0.3)}
 			e, _ := must(kriging.Regression{Response: y, NoProcess: true, Covariates: []kriging.Covariate{{Name: "x", Model: x}}}.Sample(t.Context(), options)).Summary().Lookup("x")
