@@ -111,7 +111,7 @@ func (g *gaussianFit) localWithholder(parts partition, all []int) func(w *scratc
 		if len(members) > smallFold {
 			outside[fold] = newSearch(g.data.Support, slices.DeleteFunc(slices.Clone(all), func(row int) bool {
 				return parts.fold[g.data.Observed[row]] == fold
-			}))
+			}), g.options.Workers)
 		}
 	}
 	return func(_ *scratch, k int) (law, error) {

@@ -34,7 +34,7 @@ type gaussianFit struct {
 
 func newGaussianFit[F Fit](ctx context.Context, fit F, options Options) (*gaussianFit, error) {
 	g := &gaussianFit{options: options}
-	g.search = sync.OnceValue(func() *search { return newSearch(g.data.Support, span(0, len(g.data.Observed))) })
+	g.search = sync.OnceValue(func() *search { return newSearch(g.data.Support, span(0, len(g.data.Observed)), options.Workers) })
 	var err error
 	switch fit := any(fit).(type) {
 	case gp.Marginal:

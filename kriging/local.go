@@ -6,6 +6,7 @@ import (
 	"github.com/geohier/geohier/internal/dense"
 	"github.com/geohier/geohier/internal/fault"
 	"github.com/geohier/geohier/internal/kdtree"
+	"github.com/geohier/geohier/internal/parallel"
 	"github.com/geohier/geohier/internal/records"
 )
 
@@ -22,7 +23,7 @@ type search struct {
 }
 
 // newSearch places a record that is a sum at the centre of its points.
-func newSearch(support *records.Support, rows []int) *search {
+func newSearch(support *records.Support, rows []int, workers int) *search {
 	dim := support.Points.Dim
 	centres := make([]float64, len(rows)*dim)
 	for k, i := range rows {
@@ -35,7 +36,7 @@ func newSearch(support *records.Support, rows []int) *search {
 			}
 		}
 	}
-	return &search{kdtree.New(centres, dim), rows}
+	return &search{kdtree.NewParallel(centres, dim, parallel.Workers(workers)), rows}
 }
 
 // local is the law that conditions each target on its nearest records.

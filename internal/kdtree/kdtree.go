@@ -2,7 +2,12 @@
 // allocate nothing, are safe for concurrent use, and break ties by index.
 package kdtree
 
-const leafSize = 12
+import "sync"
+
+const (
+	leafSize      = 12
+	smallestShare = 2000 // of points that are worth a goroutine
+)
 
 type point struct {
 	at    [3]float64 // unused dimensions are zero
@@ -26,15 +31,19 @@ type Tree struct {
 
 // New indexes the points coords[i*dims:(i+1)*dims], which it copies. The caller
 // sees to it that they are finite and that dims is 1, 2 or 3.
-func New(coords []float64, dims int) *Tree {
+func New(coords []float64, dims int) *Tree { return NewParallel(coords, dims, 1) }
+
+// NewParallel is New on up to that many goroutines. The tree is the same.
+func NewParallel(coords []float64, dims, workers int) *Tree {
 	n := len(coords) / dims
-	t := &Tree{dims: dims, points: make([]point, n), nodes: make([]node, 0, 4*n/leafSize+1)}
+	t := &Tree{dims: dims, points: make([]point, n)}
 	for i := range t.points {
 		copy(t.points[i].at[:], coords[i*dims:(i+1)*dims])
 		t.points[i].index = i
 	}
 	if n > 0 {
-		t.build(0, n)
+		t.nodes = make([]node, nodesOver(n))
+		t.build(0, 0, n, workers)
 	}
 	return t
 }
@@ -42,7 +51,15 @@ func New(coords []float64, dims int) *Tree {
 // Len returns the number of points.
 func (t *Tree) Len() int { return len(t.points) }
 
-func (t *Tree) build(from, to int) {
+func nodesOver(points int) int {
+	if points <= leafSize {
+		return 1
+	}
+	return 1 + nodesOver(points/2) + nodesOver(points-points/2)
+}
+
+// build fills the subtree of node self, and returns the first node after it.
+func (t *Tree) build(self, from, to, workers int) (next int) {
 	points := t.points[from:to]
 	box := node{low: points[0].at, high: points[0].at, from: from, to: to, lowest: points[0].index}
 	for i := range points {
@@ -56,10 +73,8 @@ func (t *Tree) build(from, to int) {
 		}
 		box.lowest = min(box.lowest, p.index)
 	}
-	self := len(t.nodes)
-	t.nodes = append(t.nodes, box)
-	if len(points) <= leafSize {
-		return
+	if t.nodes[self] = box; len(points) <= leafSize {
+		return self + 1
 	}
 	axis := 0
 	for d := range t.dims {
@@ -69,9 +84,15 @@ func (t *Tree) build(from, to int) {
 	}
 	half := len(points) / 2
 	partition(points, half, axis)
-	t.build(from, from+half)
-	t.nodes[self].right = len(t.nodes)
-	t.build(from+half, to)
+	if workers > 1 && half > smallestShare {
+		var left sync.WaitGroup
+		defer left.Wait()
+		left.Go(func() { t.build(self+1, from, from+half, workers/2) })
+		t.nodes[self].right = self + 1 + nodesOver(half)
+	} else {
+		t.nodes[self].right = t.build(self+1, from, from+half, 1)
+	}
+	return t.build(t.nodes[self].right, from+half, to, workers-workers/2)
 }
 
 // partition moves the k first points along an axis to the front, by quickselect.

@@ -3,6 +3,7 @@ package kdtree
 import (
 	"cmp"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"testing"
 )
@@ -62,6 +63,13 @@ func TestQueriesMatchBruteForce(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+func TestParallelBuildGivesTheSameTree(t *testing.T) {
+	coords := fill(2*20_001, rand.New(rand.NewPCG(1, 1)).Float64)
+	if !reflect.DeepEqual(NewParallel(coords, 2, 5), New(coords, 2)) {
+		t.Error("the trees differ")
 	}
 }
 

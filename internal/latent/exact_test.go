@@ -178,6 +178,7 @@ func gaussianCases() map[string]gaussianCase {
 		"process over blocks":   newGaussianCase(rng, n, 1, processField(20, onto(20, 3))),
 		"process and nugget":    newGaussianCase(rng, n, 2, processField(14, onto(14, 1)), independentField(200, onto(200, 1))),
 		"two processes":         newGaussianCase(rng, n, 0, processField(14, onto(14, 1)), processField(6, onto(6, 1)[:11])),
+		"process beside a walk": newGaussianCase(rng, n, 2, processField(9, onto(9, 1)), walkField(60, onto(60, 2))),
 		"everything, entangled": newGaussianCase(rng, n, 3, processField(7, onto(7, 1)), walkField(10, onto(10, 1)), processField(5, onto(5, 2)), independentField(4, onto(4, 1))),
 	}
 }

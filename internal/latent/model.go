@@ -45,6 +45,25 @@ type colour struct {
 	// siteOfSparse and siteOfSite give this colour's site in the block of each
 	// sparse value and of each site, or −1.
 	siteOfSparse, siteOfSite []int
+	// runs is siteOfSparse again, if it falls in runs long enough for vector code.
+	// A process beside a CAR has a colour for each site, and one run in each.
+	runs []siteRun
+}
+
+type siteRun struct{ site, first, end int }
+
+func longRuns(sites []int) (runs []siteRun) {
+	for k, site := range sites {
+		if k > 0 && site == sites[k-1] && site >= 0 {
+			runs[len(runs)-1].end++
+		} else if site >= 0 {
+			runs = append(runs, siteRun{site, k, k + 1})
+		}
+	}
+	if 16*len(runs) > len(sites) {
+		return nil
+	}
+	return runs
 }
 
 // Analyse orders and analyses the model's precision.
@@ -146,6 +165,7 @@ func (m *Model) colourSites() {
 			}
 		}
 		m.colours[c].siteOfSparse, m.colours[c].siteOfSite = sites[:firstSite], sites[firstSite:]
+		m.colours[c].runs = longRuns(sites[:firstSite])
 	}
 	for _, l := range m.siteLoadings {
 		c := &m.colours[colourOf[l.Index]]

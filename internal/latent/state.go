@@ -152,6 +152,12 @@ func (s *State) eliminate(dst, force, whitened []float64) {
 	m.siteLoadings.gather(dst[:m.siteSize], force)
 	for c, colour := range m.colours {
 		row := s.coupling.Row(c)
+		if colour.runs != nil {
+			for _, r := range colour.runs {
+				dst[r.site] -= dense.Dot(row[r.first:r.end], whitened[r.first:r.end])
+			}
+			continue
+		}
 		for k, site := range colour.siteOfSparse {
 			if site >= 0 {
 				dst[site] -= row[k] * whitened[k]
@@ -188,6 +194,12 @@ func (s *State) place(p *Point, z []float64) (idle float64) {
 	dense.MulLower(s.root, p.values[:m.siteSize])
 	for c, colour := range m.colours {
 		row := s.coupling.Row(c)
+		if colour.runs != nil {
+			for _, r := range colour.runs {
+				dense.Axpy(-p.values[r.site], row[r.first:r.end], p.sparse[r.first:r.end])
+			}
+			continue
+		}
 		for k, site := range colour.siteOfSparse {
 			if site >= 0 {
 				p.sparse[k] -= row[k] * p.values[site]
