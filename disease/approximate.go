@@ -8,6 +8,9 @@ import (
 )
 
 func approximateRisks(ctx context.Context, model glm.Hierarchical, options mcmc.Options) (*Posterior, error) {
+	if len(model.Y) == 0 {
+		return nil, errNoCases
+	}
 	posterior, err := model.Approximate(ctx, options)
 	return newPosterior(posterior, options.Workers), err
 }

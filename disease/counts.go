@@ -13,6 +13,8 @@ type countRange struct{ min, max float64 }
 
 var missingCount = countRange{0, math.Inf(1)}
 
+var errNoCases = fault.Input("disease: Cases is empty; give one count an area")
+
 func (c countRange) isExact() bool { return c.min == c.max }
 
 // checkCounts validates cases beside their expected counts or populations,
@@ -34,7 +36,7 @@ func checkCounts(cases []float64, field string, sizes []float64, ids []string, s
 func checkCells(cases []float64, field string, sizes []float64, ids []string, suppressed []geo.Censored) ([]countRange, error) {
 	switch n := len(cases); {
 	case n == 0:
-		return nil, fault.Input("disease: Cases is empty; give one count an area")
+		return nil, errNoCases
 	case len(sizes) != n:
 		return nil, fault.Input("disease: %s has %d values for %d counts; give one a count", field, len(sizes), n)
 	case ids != nil && len(ids) != n:

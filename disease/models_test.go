@@ -128,6 +128,18 @@ func TestSampledModelsNameTheBadArea(t *testing.T) {
 	}
 }
 
+func TestModelsWithoutCasesNameTheField(t *testing.T) {
+	m := gradientMap()
+	m.Cases = nil
+	_, sampled := m.Sample(t.Context(), mcmc.Options{})
+	_, approximated := m.Approximate(t.Context(), mcmc.Options{})
+	for _, err := range []error{sampled, approximated} {
+		if !errors.Is(err, disease.ErrInput) || !strings.Contains(err.Error(), "Cases is empty") {
+			t.Error(err)
+		}
+	}
+}
+
 func TestTableIsMatchedToTheGraphByID(t *testing.T) {
 	m := gradientMap()
 	m.Graph = orPanic(m.Graph.WithIDs(m.IDs))

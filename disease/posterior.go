@@ -24,6 +24,9 @@ type Posterior struct {
 }
 
 func sampleRisks(ctx context.Context, model glm.Hierarchical, options mcmc.Options) (*Posterior, error) {
+	if len(model.Y) == 0 {
+		return nil, errNoCases
+	}
 	posterior, err := model.Sample(ctx, options)
 	return newPosterior(posterior, options.Workers), err
 }
