@@ -59,28 +59,52 @@ func allocated() float64 {
 	return float64(memory.TotalAlloc)
 }
 
-// measure runs a workload in processes of its own, so that the peak memory is
-// its own too. It returns the median of three runs, unless one takes long.
-func measure(ctx context.Context, w workload, cores int) (measurement, error) {
+// measure returns the median of three runs on one core, unless one takes long.
+func measure(ctx context.Context, w workload) (measurement, error) {
 	const longRun = 10 // seconds
-	self, err := os.Executable()
-	if err != nil {
-		return measurement{}, err
-	}
 	var runs []measurement
 	for len(runs) == 0 || len(runs) < 3 && runs[0].Wall < longRun {
-		child := exec.CommandContext(ctx, self, "-here", w.name)
-		child.Env, child.Stderr = append(os.Environ(), "GOMAXPROCS="+strconv.Itoa(cores)), os.Stderr
-		out, err := child.Output()
+		m, err := runApart(ctx, w, 1)
 		if err != nil {
-			return measurement{}, err
-		}
-		var m measurement
-		if err := json.Unmarshal(out, &m); err != nil {
-			return measurement{}, err
+			return m, err
 		}
 		runs = append(runs, m)
 	}
 	slices.SortFunc(runs, func(a, b measurement) int { return cmp.Compare(a.Wall, b.Wall) })
 	return runs[len(runs)/2], nil
+}
+
+// secondCore returns the sorted gains in wall time from a second core, and the peak memory
+// with it. The runs alternate, because a shared host drifts by more than the margin of the targets.
+func secondCore(ctx context.Context, w workload) (gains []float64, megabytes float64, err error) {
+	const pairs = 9
+	for range pairs {
+		one, err := runApart(ctx, w, 1)
+		if err != nil {
+			return nil, 0, err
+		}
+		two, err := runApart(ctx, w, 2)
+		if err != nil {
+			return nil, 0, err
+		}
+		gains, megabytes = append(gains, one.Wall/two.Wall), max(megabytes, two.Megabytes)
+	}
+	slices.Sort(gains)
+	return gains, megabytes, nil
+}
+
+// runApart runs a workload in a process of its own, so that the peak memory is its own too.
+func runApart(ctx context.Context, w workload, cores int) (m measurement, err error) {
+	self, err := os.Executable()
+	if err != nil {
+		return m, err
+	}
+	child := exec.CommandContext(ctx, self, "-here", w.name)
+	child.Env, child.Stderr = append(os.Environ(), "GOMAXPROCS="+strconv.Itoa(cores)), os.Stderr
+	out, err := child.Output()
+	if err != nil {
+		return m, err
+	}
+	err = json.Unmarshal(out, &m)
+	return m, err
 }

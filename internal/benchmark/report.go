@@ -15,7 +15,7 @@ type report struct {
 }
 
 func (r *report) add(ctx context.Context, w workload) error {
-	ours, err := measure(ctx, w, 1)
+	ours, err := measure(ctx, w)
 	if err != nil {
 		return err
 	}
@@ -32,12 +32,13 @@ func (r *report) add(ctx context.Context, w workload) error {
 		}
 	}
 	if w.twoCores > 0 && runtime.NumCPU() > 1 {
-		both, err := measure(ctx, w, 2)
+		gains, megabytes, err := secondCore(ctx, w)
 		if err != nil {
 			return err
 		}
-		r.atLeast("two cores", "%.2f×", ours.Wall/both.Wall, w.twoCores)
-		r.atMost("peak memory on two", "%.0f MB", both.Megabytes, w.megabytes)
+		r.atLeast("two cores", "%.2f×", gains[len(gains)/2], w.twoCores)
+		printLine("its spread", fmt.Sprintf("%.2f× to %.2f×", gains[0], gains[len(gains)-1]))
+		r.atMost("peak memory on two", "%.0f MB", megabytes, w.megabytes)
 	}
 	if *withPeers && w.peer.script != "" {
 		r.compare(ours, r.peers.rows(ctx, w.peer), w.timesPeer)
