@@ -8,11 +8,7 @@ import (
 )
 
 func approximateRisks(ctx context.Context, model glm.Hierarchical, options mcmc.Options) (*Posterior, error) {
-	if len(model.Y) == 0 {
-		return nil, errNoCases
-	}
-	posterior, err := model.Approximate(ctx, options)
-	return newPosterior(posterior, options.Workers), err
+	return fitRisks(ctx, glm.Hierarchical.Approximate, model, options)
 }
 
 // Approximate serves maps too large to sample, as [glm.Hierarchical.Approximate] does.

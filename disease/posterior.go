@@ -24,10 +24,17 @@ type Posterior struct {
 }
 
 func sampleRisks(ctx context.Context, model glm.Hierarchical, options mcmc.Options) (*Posterior, error) {
+	return fitRisks(ctx, glm.Hierarchical.Sample, model, options)
+}
+
+type fitMethod func(glm.Hierarchical, context.Context, mcmc.Options) (*glm.Posterior, error)
+
+func fitRisks(ctx context.Context, fit fitMethod, model glm.Hierarchical, options mcmc.Options) (*Posterior, error) {
+	// glm would call the field Y, before the family could name it.
 	if len(model.Y) == 0 {
 		return nil, errNoCases
 	}
-	posterior, err := model.Sample(ctx, options)
+	posterior, err := fit(model, ctx, options)
 	return newPosterior(posterior, options.Workers), err
 }
 
